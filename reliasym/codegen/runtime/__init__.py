@@ -1,0 +1,1 @@
+"""Numeric routines whose source is copied into generated modules."""

@@ -1,0 +1,69 @@
+"""What the numerical methods ask of a clock's distribution."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from .values import Array, Value
+
+
+class Sojourn(NamedTuple):
+    """An epoch's `stay` and `fire`; where a stay is infinite, `trapped` holds its long-run share of time."""
+
+    stay: list[Value]
+    fire: list[list[Value]]
+    trapped: list[Value]
+
+
+class Distribution:
+    """The law of a clock, at one parameter point or a block of them."""
+
+    def __init__(self, *parameters: Value) -> None:
+        self.parameters: list[Value] = [np.float64(parameter) for parameter in parameters]
+
+    def at(self, points: Array) -> Self:
+        """The same law at some points of the block, its parameters shaped like `points`."""
+        return type(self)(*(np.take(parameter, points, mode="clip") for parameter in self.parameters))
+
+    def curves(self, t: Array) -> tuple[Array, Array]:
+        """P(X > t), and t times the density."""
+        raise NotImplementedError
+
+    def landmarks(self) -> list[Value]:
+        """Times that bracket every peak and corner of the density."""
+        raise NotImplementedError
+
+    def atom(self) -> Value:
+        """The time at which the clock is certain to fire; infinite if it is random."""
+        return np.inf
+
+    def hazard(self) -> Value | None:
+        """The rate of a clock that has no memory."""
+        return None
+
+    def branches(self) -> list[tuple[Value, list[tuple[Value, Value]]]]:
+        """A phase-type law as a mixture: (probability, Erlang stages (k, rate) in series)."""
+        return []
+
+    def endless(self, power: int) -> bool:
+        """Whether the integral of t^power P(X > t) may diverge."""
+        return False
+
+    def against(self, rate: Value) -> tuple[Value, Value] | None:
+        """(1 - g*(rate)) / rate and g*(rate), if they have a closed form."""
+        return None
+
+    def across(self, chain: Array) -> tuple[Array, Array] | None:
+        """The same two functions of the matrix -Q of a chain, if they have a closed form."""
+        return None
+
+    def race(
+        self,
+        rivals: Sequence[Self],
+        exits: Sequence[Value],
+        inner: Mapping[tuple[int, int], Value],
+        power: int,
+    ) -> Sojourn:
+        """The epoch of this clock and its rivals; a method, so that Markov models need none of its code."""
+        raise NotImplementedError

@@ -1,0 +1,130 @@
+"""The integrals of an epoch by adaptive Gauss-Lobatto panels in log time, for many points at once."""
+
+import warnings
+from collections.abc import Sequence
+from functools import cache
+
+import numpy as np
+
+from .chains import first_rows
+from .distribution import Distribution
+from .values import AccuracyWarning, Array
+
+EARLIEST = 1e-280
+
+
+@cache
+def lobatto_rule(count: int) -> tuple[Array, Array]:
+    """Nodes on [0, 1], and the matrix that takes values there to Legendre coefficients; row 0 integrates.
+
+    The nodes include both ends, so a function cannot hide against the edge of a panel.
+    """
+    slope = np.polynomial.Legendre.basis(count - 1).deriv()
+    inside = slope.roots()
+    nodes = np.concatenate([[-1], inside - slope(inside) / slope.deriv()(inside), [1]])
+    return (nodes + 1) / 2, np.linalg.inv(np.polynomial.legendre.legvander(nodes, count - 1))
+
+
+def race_curves(clocks: Sequence[Distribution], t: Array) -> Array:
+    """As [..., 0], the chance that no clock fires by t; as [..., 1 + c], t times the density of c first."""
+    curves = [clock.curves(t) for clock in clocks]
+    columns = np.ones((*t.shape, len(clocks) + 1))
+    for c, (alive, firing) in enumerate(curves):
+        for column in range(len(clocks) + 1):
+            columns[..., column] *= firing if column == c + 1 else alive
+    return columns
+
+
+def atom_chances(clocks: Sequence[Distribution], count: int) -> tuple[Array, Array]:
+    """The first time at which a clock is certain to fire, and for each clock the chance that it does so."""
+    atoms = np.stack([np.broadcast_to(clock.atom(), count) for clock in clocks], axis=-1)
+    end = atoms.min(axis=-1)
+    due = np.isfinite(atoms) & (atoms == end[:, None])
+    if not due.any():
+        return end, np.zeros(due.shape)
+    t = np.where(np.isfinite(end), end, 1.0)
+    alive = np.stack([clock.curves(np.maximum(t, EARLIEST))[0] for clock in clocks], axis=-1)
+    chance = np.where(due | (t == 0)[:, None], 1, alive).prod(axis=-1)
+    tied = (due.sum(axis=-1) > 1) & (chance > 0)
+    if tied.any():
+        raise ValueError(f"two deterministic clocks tie: both fire at time {end[tied][0]:g}")
+    return end, due * chance[:, None]
+
+
+def first_panels(clocks: Sequence[Distribution], chain: Array, end: Array) -> tuple[Array, Array, Array]:
+    """The point, left end and right end of panels that break at every landmark and widen into both tails."""
+    marks = np.stack([np.broadcast_to(m, end.shape) for clock in clocks for m in clock.landmarks()], axis=-1)
+    usable = np.isfinite(marks) & (marks > 0)
+    low = np.minimum(marks.min(axis=-1, where=usable, initial=1e50), 1 / chain.sum(axis=-1).max(axis=-1))
+    low = low[:, None]
+    high = np.maximum(marks.max(axis=-1, where=usable, initial=0)[:, None], low)
+    widening = np.exp([3, 8, 18, 40, 150, np.inf])
+    parts = [marks, low / widening, low * (high / low) ** np.linspace(0, 1, 6), high * widening]
+    edges = np.concatenate(parts, axis=-1)
+    edges = np.sort(np.clip(edges, EARLIEST, np.minimum(end, 1 / EARLIEST)[:, None]), axis=-1)
+    points, column = np.nonzero(edges[:, 1:] > edges[:, :-1])
+    left, right = edges[points, column], edges[points, column + 1]
+    running = race_curves([clock.at(points) for clock in clocks], left)[:, 0] > 0
+    return points[running], left[running], right[running]
+
+
+def panel_integrals(
+    clocks: Sequence[Distribution], chain: Array, power: int, points: Array, left: Array, right: Array
+) -> tuple[Array, Array]:
+    """Each panel's integrals and their estimated errors, as [panel, stay or clock, state]."""
+    nodes, analysis = lobatto_rule(24)
+    left, right = left[:, None], right[:, None]
+    width = np.log1p(np.minimum((right - left) / left, 1e300))
+    t = np.clip(left * np.exp(width * nodes), np.nextafter(left, np.inf), np.nextafter(right, 0))
+    curves = race_curves([clock.at(points[:, None]) for clock in clocks], t)
+    curves[..., 0] *= t
+    rows = first_rows(chain, points, t)[..., None, :-1]
+    values = curves[..., None] * rows * (width * t**power)[..., None, None]
+    moments = analysis[[0, -2, -1]] @ values.reshape(*t.shape, values.shape[2] * values.shape[3])
+    moments = moments.reshape(len(t), 3, *values.shape[2:])
+    integral, tail = moments[:, 0], abs(moments[:, 1:]).sum(axis=1)
+    # The rule is exact to twice the degree of the last coefficients, so once they are small it gains on them.
+    return integral, tail * np.fmin(1, 10 * np.sqrt(tail / integral))
+
+
+def end_terms(clocks: Sequence[Distribution], chain: Array, power: int) -> tuple[Array, Array]:
+    """When the epoch must end, and what the panels leave out: an atom then, and firings before EARLIEST."""
+    count = len(chain)
+    end, chances = atom_chances(clocks, count)
+    terms = np.zeros((count, len(clocks) + 1, chain.shape[-1] - 1))
+    if chances.any():
+        t = np.where(np.isfinite(end), end, 0)[:, None]
+        terms[:, 1:] = (chances * t**power)[..., None] * first_rows(chain, np.arange(count), t)[..., :-1]
+    if power == 0:
+        early = race_curves(clocks, np.full(count, EARLIEST))
+        firing = early[:, 1:].sum(axis=-1, keepdims=True)
+        terms[:, 1:, 0] += np.where(firing > 1e-18, (1 - early[:, :1]) * early[:, 1:] / firing, 0)
+    return end, terms
+
+
+def integrate_epoch(clocks: Sequence[Distribution], chain: Array, power: int) -> Array:
+    """The integrals weighted by t^power, as [point, stay or clock, state], each relatively accurate."""
+    end, total = end_terms(clocks, chain, power)
+    error = np.zeros_like(total)
+    points, left, right = first_panels(clocks, chain, end)
+    while len(points):
+        integral, estimate = panel_integrals(clocks, chain, power, points, left, right)
+        scale = total + EARLIEST
+        np.add.at(scale, points, integral)
+        split = (estimate > 1e-14 * scale[points]).any(axis=(1, 2)) & (right > left * (1 + 1e-14))
+        split &= (
+            np.bincount(points, split)[points] < 200
+        )  # more than this is noise, which halving cannot cure
+        np.add.at(total, points[~split], integral[~split])
+        np.add.at(error, points[~split], estimate[~split])
+        points, left, right = points[split], left[split], right[split]
+        middle = np.sqrt(left) * np.sqrt(right)
+        points, left, right = np.tile(points, 2), np.append(left, middle), np.append(middle, right)
+    worst = (error / (total + EARLIEST)).max()
+    if power == 0:  # an epoch ends in exactly one way
+        endings = total[:, 1:].sum(axis=(1, 2)) + (total[:, 0] * chain[:, :-1, -1]).sum(axis=-1)
+        worst = np.maximum(worst, abs(endings - 1).max())
+    if not worst <= 1e-9:
+        message = f"an integral over a clock's distribution has a relative error of about {worst:.0e}"
+        warnings.warn(message, AccuracyWarning, stacklevel=2)
+    return total
