@@ -1,0 +1,10 @@
+"""Limits on input, far above real use. Past one of them comes a quick refusal and not a hang."""
+
+FILE_BYTES = 10_000_000
+STATES = 20_000
+TRANSITIONS = 200_000
+NESTING = 40  # brackets and powers inside one another, and definitions in terms of definitions
+EXPONENT = 1_000  # size of a numeric power
+DIGITS = 300  # digits of a number, and size of its power of ten
+EXPRESSION_SIZE = 20_000  # symbols and digits, with powers and definitions multiplied out
+PHASE_STATES = 20_000  # states after clocks have been replaced by their phases

@@ -1,0 +1,141 @@
+"""What the parameters must satisfy for a model to make sense, and the check of given values."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from itertools import combinations
+from typing import Any
+
+from sympy import Expr, Symbol
+
+from reliasym.errors import InputError, KeyPath, Problem, shorten
+from reliasym.model.distributions import argument_domains
+from reliasym.model.expressions import PLACEHOLDER, PRECISE, SLACK, numeric, to_text
+from reliasym.model.parts import Declarations, Distribution, kept_clocks
+
+_TESTS: dict[str, tuple[Callable[[Any], bool], str]] = {
+    "real": (lambda x: True, "must be a number"),
+    "not negative": (lambda x: x >= -SLACK, "must not be negative"),
+    "above zero": (lambda x: x > 0, "must be above zero"),
+    "probability": (lambda x: -SLACK <= x <= 1 + SLACK, "must lie between 0 and 1"),
+    "whole": (lambda x: x > 0.5 and abs(x - PRECISE.nint(x)) <= SLACK, "must be a whole number, 1 or more"),
+    "no tie": (lambda x: abs(x) > SLACK, "must not be zero, or two deterministic clocks tie"),
+}
+_KIND_DOMAINS = {"positive": "not negative", "probability": "probability", "real": "real"}
+
+
+@dataclass(frozen=True)
+class Condition:
+    """`value` must lie in `domain`. `what` names it for the user."""
+
+    value: Expr
+    domain: str
+    what: str
+    path: KeyPath
+
+    @property
+    def rule(self) -> str:
+        return _TESTS[self.domain][1]
+
+
+def conditions(model: Declarations, case: str | None) -> Iterator[Condition]:
+    """The conditions on parameters, rates, probabilities and the arguments of distributions."""
+    for name, parameter in model.parameters.items():
+        yield Condition(parameter.symbol, _KIND_DOMAINS[parameter.kind], name, ("parameters", name))
+    for name, state in model.states.items():
+        for at, arc in enumerate(state.transitions):
+            role, domain = ("probability", "probability") if arc.clock else ("rate", "not negative")
+            what = f"the {role} of {shorten(name)} -> {shorten(arc.target)}"
+            yield Condition(arc.weight, domain, what, ("states", name, "transitions", at, role))
+    distributions = model.distributions(case)
+    for clock, distribution in distributions.items():
+        for argument, value, domain in argument_domains(distribution):
+            what = f"the {argument} of {distribution.family} clock {clock}"
+            yield Condition(value, domain, what, distribution_path(model, case, clock))
+    yield from _ties(model, distributions)
+
+
+def distribution_path(model: Declarations, case: str | None, clock: str) -> KeyPath:
+    return ("clocks", clock) if case is None or model.clocks[clock].distribution else ("cases", case, clock)
+
+
+def _ties(model: Declarations, distributions: Mapping[str, Distribution]) -> Iterator[Condition]:
+    """Two deterministic clocks that start together must differ, or it is undefined which fires."""
+    times = {
+        name: each.arguments[0] for name, each in distributions.items() if each.family == "deterministic"
+    }
+    if len(times) < 2 or model.initial not in model.states:
+        return
+    entries: dict[tuple[str, tuple[str, ...]], None] = {(model.initial, ()): None}
+    for arc in model.transitions:
+        if arc.target in model.states:
+            entries[arc.target, kept_clocks(model.states, arc)] = None
+    for state, kept in entries:
+        fresh = [clock for clock in model.states[state].clocks if clock in times and clock not in kept]
+        for one, other in combinations(fresh, 2):
+            what = f"the gap between clocks {one} and {other} in state {shorten(state)}"
+            yield Condition(times[one] - times[other], "no tie", what, ("states", state))
+
+
+def with_derived(
+    model: Declarations, free: Mapping[Symbol, Any], problems: list[Problem]
+) -> dict[Symbol, Any]:
+    """The 60-digit values of the free parameters, and of every derived one that they determine."""
+    values = dict(free)
+    for symbol, definition in model.definitions.items():
+        if definition.free_symbols <= values.keys():
+            try:
+                values[symbol] = numeric(definition, values)
+            except InputError as error:
+                problems.append(Problem(f"{symbol}: {error}", ("parameters", symbol.name)))
+    return values
+
+
+def violations(model: Declarations, case: str | None, given: Mapping[str, Expr]) -> list[Problem]:
+    """The conditions that these values of the free parameters break, of those that they determine."""
+    problems: list[Problem] = []
+    free = {}
+    for name, value in given.items():
+        try:
+            free[Symbol(name)] = numeric(value, {})
+        except InputError as error:
+            problems.append(Problem(str(error), ("parameters", name)))
+    values = with_derived(model, free, problems)
+    passed: set[tuple[Expr, str]] = set()
+    for condition in conditions(model, case):
+        key = condition.value, condition.domain
+        if (
+            key in passed
+            or not condition.value.free_symbols <= values.keys()
+            or condition.value is PLACEHOLDER
+        ):
+            continue
+        if message := _violation(model, condition, values):
+            problems.append(Problem(message, condition.path))
+            if condition.path[0] == "parameters":
+                del values[condition.value]  # say it once, and not again at every use
+        else:
+            passed.add(key)
+    return problems
+
+
+def _violation(model: Declarations, condition: Condition, values: Mapping[Symbol, Any]) -> str | None:
+    try:
+        number = numeric(condition.value, values)
+    except InputError as error:
+        return f"{condition.what}: {error}"
+    if _TESTS[condition.domain][0](number):
+        return None
+    hint = '; declare kind = "real" to allow it' if condition.path[0] == "parameters" and number < 0 else ""
+    found = f"{explained(model, condition.value)} is" if condition.value.free_symbols else "it is"
+    return f"{condition.what} {condition.rule}, but {found} {float(number):.12g}{hint}"
+
+
+def explained(model: Declarations, value: Expr) -> str:
+    """An expression's text, with the definitions of the derived parameters in it."""
+    used = (model.parameters[name] for name in sorted(symbol.name for symbol in value.free_symbols))
+    notes = [
+        f"{each.name} = {shorten(to_text(each.definition))}" for each in used if each.definition is not None
+    ]
+    if notes and value.is_Symbol:
+        return notes[0]
+    return shorten(to_text(value)) + (f" (with {', '.join(notes)})" if notes else "")

@@ -1,0 +1,91 @@
+"""A validated model, from a file or from Python."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import fields
+from pathlib import Path
+
+from reliasym import resources
+from reliasym.errors import InputError, Problem
+from reliasym.model.parts import BUILT_IN_MEASURES, Declarations
+from reliasym.model.reading import read_declarations
+from reliasym.model.validation import doubts, validate
+from reliasym.model.writing import to_toml
+from reliasym.text.document import Document, parse_document, read_document
+
+
+class Model(Declarations):
+    """A transition graph with its parameters, clocks, cases and measures.
+
+    The arguments are the tables of a model file, as dictionaries and lists. A rate or any other expression
+    is a number, a string or a SymPy expression. Raises InputError, which lists every problem.
+    """
+
+    name: str
+    warnings: tuple[Problem, ...]
+
+    def __init__(
+        self,
+        name: str = "model",
+        *,
+        states: Mapping[str, object] | Mapping[int, object],
+        parameters: Mapping[str, object] | None = None,
+        clocks: Mapping[str, object] | None = None,
+        cases: Mapping[str, object] | None = None,
+        measures: Mapping[str, object] | None = None,
+        figures: Sequence[object] = (),
+        initial: str | int | None = None,
+        title: str = "",
+        source: str = "",
+        format: int = 1,
+    ) -> None:
+        graph = {
+            "states": states,
+            "initial": initial,
+            "parameters": parameters,
+            "clocks": clocks,
+            "cases": cases,
+        }
+        rest = {"measures": measures, "figures": figures, "title": title, "source": source, "format": format}
+        self._declare(name, {**graph, **rest})
+
+    def _declare(self, name: str, data: Mapping[str, object]) -> None:
+        problems: list[Problem] = []
+        declared = read_declarations(data, problems)
+        problems += validate(declared)
+        if problems:
+            raise InputError(*problems)
+        parts = {field.name: getattr(declared, field.name) for field in fields(declared)}
+        vars(self).update(parts, name=name, warnings=tuple(doubts(declared)))
+
+    @classmethod
+    def from_toml(cls, text: str, name: str = "model") -> "Model":
+        """The model in the text of a model file."""
+        return _from_document(parse_document(text, name), name)
+
+    def to_toml(self) -> str:
+        """The text of a model file that reads back as this model."""
+        return to_toml(self)
+
+    def __repr__(self) -> str:
+        return f"<Model {self.name}: {len(self.states)} states>"
+
+    @property
+    def measure_names(self) -> tuple[str, ...]:
+        """The built-in measures, then the model's own."""
+        return (*BUILT_IN_MEASURES, *self.measures)
+
+
+def load(model: str | Path) -> Model:
+    """Read a model file, given by its path or by the name of a bundled model."""
+    path = resources.locate(model)
+    return _from_document(read_document(path), path.stem)
+
+
+def _from_document(document: Document, name: str) -> Model:
+    model = object.__new__(Model)
+    try:
+        model._declare(name, document.data)
+    except InputError as error:
+        raise InputError(*document.place(error.problems)) from None
+    vars(model)["warnings"] = document.place(model.warnings)
+    return model

@@ -1,0 +1,194 @@
+"""The immutable parts of a model."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from graphlib import TopologicalSorter
+from typing import Generic, TypeVar
+
+from sympy import Expr, S, Symbol
+
+STATUSES = ("up", "down", "failed")
+KINDS = ("positive", "probability", "real")
+BUILT_IN_MEASURES = (
+    "mtsf",
+    "ttf_variance",
+    "availability",
+    "unavailability",
+    "failure_frequency",
+    "mtbf",
+    "mean_up_time",
+    "mean_down_time",
+)
+TIME_MEASURES = ("reliability", "unreliability", "point_availability")
+
+V = TypeVar("V")
+
+
+class Table(Mapping[str, V], Generic[V]):
+    """A read-only dictionary that, unlike MappingProxyType, can be pickled."""
+
+    def __init__(self, items: Mapping[str, V]) -> None:
+        self._items = dict(items)
+
+    def __getitem__(self, key: str) -> V:
+        return self._items[key]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._items)
+
+    def __len__(self) -> int:
+        return len(self._items)
+
+    def __repr__(self) -> str:
+        return repr(self._items)
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A symbol. A free one may have a default value; a derived one has a definition in terms of others."""
+
+    name: str
+    default: Expr | None = None
+    definition: Expr | None = None
+    kind: str = "positive"
+    about: str = ""
+    latex: str = ""
+
+    @property
+    def symbol(self) -> Symbol:
+        return Symbol(self.name)
+
+
+@dataclass(frozen=True)
+class Distribution:
+    family: str
+    arguments: tuple[Expr, ...]
+
+
+@dataclass(frozen=True)
+class Clock:
+    """A duration. Without a distribution it is general, and each case gives it one."""
+
+    name: str
+    distribution: Distribution | None = None
+    about: str = ""
+
+
+@dataclass(frozen=True)
+class Transition:
+    """An arc. Its weight is a rate, or with a clock the probability of this branch when the clock fires."""
+
+    source: str
+    target: str
+    weight: Expr = S.One
+    clock: str | None = None
+    counts: tuple[str, ...] = ()
+    restart: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class State:
+    name: str
+    status: str
+    transitions: tuple[Transition, ...] = ()
+    tags: tuple[str, ...] = ()
+    about: str = ""
+    position: tuple[float, float] | None = None
+
+    @cached_property
+    def clocks(self) -> tuple[str, ...]:
+        """The clocks that run here: those with a transition on them."""
+        return tuple(dict.fromkeys(each.clock for each in self.transitions if each.clock is not None))
+
+
+def kept_clocks(states: Mapping[str, State], transition: Transition) -> tuple[str, ...]:
+    """The clocks that keep their age across a transition."""
+    after = states[transition.target].clocks
+    return tuple(
+        clock
+        for clock in states[transition.source].clocks
+        if clock in after and clock != transition.clock and clock not in transition.restart
+    )
+
+
+@dataclass(frozen=True)
+class Selection:
+    """States (by name, tag or status) or transitions (by label) that each earn `weight` once."""
+
+    names: tuple[str, ...]
+    weight: Expr = S.One
+
+
+@dataclass(frozen=True)
+class Measure:
+    """A long-run reward for time in states and for events, or else a formula in other measures."""
+
+    name: str
+    time_in: tuple[Selection, ...] = ()
+    count: tuple[Selection, ...] = ()
+    formula: Expr | None = None
+    about: str = ""
+
+    def state_weight(self, state: State) -> Expr:
+        return _earned(self.time_in, {state.name, state.status, *state.tags})
+
+    def transition_weight(self, transition: Transition) -> Expr:
+        return _earned(self.count, set(transition.counts))
+
+
+def _earned(selections: tuple[Selection, ...], names: set[str]) -> Expr:
+    return sum((each.weight for each in selections if not names.isdisjoint(each.names)), S.Zero)
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A plot for the report: a measure along a parameter, or along time if `along` is None."""
+
+    measure: str
+    along: str | None
+    range: tuple[Expr, Expr]
+    scale: str = "linear"
+    family: str | None = None  # a second parameter, with one curve for each of `values`
+    values: tuple[Expr, ...] = ()
+    cases: tuple[str, ...] = ()
+    caption: str = ""
+
+
+@dataclass(frozen=True)
+class Declarations:
+    """Everything that a model file says."""
+
+    title: str
+    source: str
+    initial: str
+    parameters: Table[Parameter]
+    clocks: Table[Clock]
+    cases: Table[Table[Distribution]]
+    states: Table[State]
+    measures: Table[Measure]
+    figures: tuple[Figure, ...]
+
+    @property
+    def transitions(self) -> Iterator[Transition]:
+        return (transition for state in self.states.values() for transition in state.transitions)
+
+    @cached_property
+    def definitions(self) -> Mapping[Symbol, Expr]:
+        """The definitions of the derived parameters, each after those that it uses."""
+        written = {
+            each.symbol: each.definition for each in self.parameters.values() if each.definition is not None
+        }
+        needs = {symbol: sorted(value.free_symbols, key=str) for symbol, value in written.items()}
+        return {each: written[each] for each in TopologicalSorter(needs).static_order() if each in written}
+
+    def in_free_parameters(self, value: Expr) -> Expr:
+        """An expression with every derived parameter replaced by its definition."""
+        for symbol in reversed(list(self.definitions)):
+            value = value.xreplace({symbol: self.definitions[symbol]})
+        return value
+
+    def distributions(self, case: str | None) -> dict[str, Distribution]:
+        """Each clock's distribution under a case; with None, only those of the fixed clocks."""
+        fixed = {name: clock.distribution for name, clock in self.clocks.items() if clock.distribution}
+        return fixed if case is None else {**fixed, **self.cases[case]}

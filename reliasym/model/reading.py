@@ -1,0 +1,185 @@
+"""From the nested tables of a model file to the parts of a model, noting every problem."""
+
+from collections.abc import Collection, Mapping
+
+from sympy import S
+
+from reliasym import limits
+from reliasym.errors import InputError, Problem, unknown
+from reliasym.model.distributions import read_distribution
+from reliasym.model.expressions import PLACEHOLDER, Resolver, constant, read_expression, resolver
+from reliasym.model.latex_names import check_latex
+from reliasym.model.parts import (
+    KINDS,
+    STATUSES,
+    Clock,
+    Declarations,
+    Distribution,
+    Parameter,
+    State,
+    Table,
+    Transition,
+)
+from reliasym.model.reading_measures import read_figure, read_measures
+from reliasym.text.fields import Field, check_format
+from reliasym.text.names import Names, is_name
+
+_SECTIONS = ("parameters", "clocks", "cases", "states", "measures", "figures")
+
+
+def read_declarations(data: Mapping[str, object], problems: list[Problem]) -> Declarations:
+    """What the tables declare. A part with a problem is left out or left blank, so the rest is still read."""
+    top = Field(data, (), problems).keyed("format", "title", "source", "initial", *_SECTIONS)
+    check_format(top["format"])
+    parameters = _identifiers(top["parameters"])
+    names = Names(parameters)
+    resolve = resolver(names)
+    clock_fields = _identifiers(top["clocks"])
+    clocks = {name: _clock(name, field, resolve) for name, field in clock_fields.items()}
+    states = _states(top["states"], clocks, resolve)
+    running = {clock for state in states.values() for clock in state.clocks}
+    general = [name for name, clock in clocks.items() if name in running and clock.distribution is None]
+    general = [
+        name for name in general if not any(each.path[:2] == clock_fields[name].path for each in problems)
+    ]
+    cases = {name: _case(field, clocks, general, resolve) for name, field in top["cases"].named().items()}
+    measures = read_measures(_identifiers(top["measures"]), names, states)
+    figures = (read_figure(field, names, measures, cases) for field in top["figures"].entries())
+    return Declarations(
+        title=top["title"].text(),
+        source=top["source"].text(),
+        initial=top["initial"].member("state", states) or next(iter(states), ""),
+        parameters=Table({name: _parameter(name, field, resolve) for name, field in parameters.items()}),
+        clocks=Table(clocks),
+        cases=Table(cases),
+        states=Table(states),
+        measures=Table(measures),
+        figures=tuple(figure for figure in figures if figure),
+    )
+
+
+def _identifiers(section: Field) -> dict[str, Field]:
+    fields = section.named()
+    for name, field in fields.items():
+        if not is_name(name):
+            field.fail("a name starts with a letter and has only letters, digits and underscores")
+    return fields
+
+
+def _parameter(name: str, field: Field, resolve: Resolver) -> Parameter:
+    keys = (field if field.is_table else field.child(name, None)).keyed("value", "kind", "about", "latex")
+    given = keys["value"] if field.is_table else field
+    value = read_expression(given, resolve) if given.given else None
+    derived = value is not None and bool(value.free_symbols)
+    latex = keys["latex"].text()
+    keys["latex"].attempt(lambda: check_latex(latex))
+    return Parameter(
+        name,
+        default=None if derived else value,
+        definition=value if derived else None,
+        # A derived parameter is held to whatever its uses require, unless it declares a kind.
+        kind="real" if derived and not keys["kind"].given else keys["kind"].choice("kind", KINDS),
+        about=keys["about"].text(),
+        latex=latex,
+    )
+
+
+def _distribution(field: Field, resolve: Resolver) -> Distribution | None:
+    if not isinstance(field.value, str):
+        field.fail('expected a distribution in quotes, such as "exponential(mu)"')
+        return None
+    return field.attempt(lambda: read_distribution(field.text(), resolve))
+
+
+def _clock(name: str, field: Field, resolve: Resolver) -> Clock:
+    if not field.is_table:
+        return Clock(name, _distribution(field, resolve) if field.given else None)
+    keys = field.keyed("distribution", "about")
+    fixed = _distribution(keys["distribution"], resolve) if keys["distribution"].given else None
+    return Clock(name, fixed, keys["about"].text())
+
+
+def _case(
+    field: Field, clocks: Mapping[str, Clock], general: list[str], resolve: Resolver
+) -> Table[Distribution]:
+    entries = field.named()
+    case = {}
+    for name, entry in entries.items():
+        if name not in clocks:
+            entry.fail(unknown("clock", name, clocks))
+        elif clocks[name].distribution is not None:
+            entry.fail(
+                f"clock {name} is fixed under [clocks]; to vary it by case, declare it as {name} = {{}}"
+            )
+        elif distribution := _distribution(entry, resolve):
+            case[name] = distribution
+    for name in general:
+        if name not in entries:
+            field.fail(
+                f'clock {name} has no distribution in this case; add one, as in {name} = "exponential(1)"'
+            )
+    return Table(case)
+
+
+def _states(section: Field, clocks: Collection[str], resolve: Resolver) -> dict[str, State]:
+    fields = section.named()
+    if not fields:
+        section.fail('the model has no states; declare one as [states.S0] with status = "up"')
+    if len(fields) > limits.STATES:
+        raise InputError(
+            Problem(f"{len(fields):,} states are past the limit of {limits.STATES:,}", section.path)
+        )
+    states, room = {}, limits.TRANSITIONS
+    for name, field in fields.items():
+        keys = field.keyed("status", "transitions", "tags", "about", "position")
+        if not keys["status"].given:
+            field.fail('the state has no status; add status = "up", "down" or "failed"')
+        entries = keys["transitions"].entries()
+        if (room := room - len(entries)) < 0:
+            raise InputError(
+                Problem(f"transitions are past the limit of {limits.TRANSITIONS:,}", section.path)
+            )
+        transitions = (_transition(name, entry, fields, clocks, resolve) for entry in entries)
+        states[name] = State(
+            name,
+            status=keys["status"].choice("status", STATUSES),
+            transitions=tuple(transitions),
+            tags=keys["tags"].texts(),
+            about=keys["about"].text(),
+            position=_position(keys["position"]),
+        )
+    return states
+
+
+def _position(field: Field) -> tuple[float, float] | None:
+    numbers = field.attempt(lambda: [float(constant(entry.value)) for entry in field.entries()])
+    if numbers and len(numbers) == 2:
+        return numbers[0], numbers[1]
+    if field.given and numbers is not None:
+        field.fail("a position is two numbers, as in [1, 0]")
+    return None
+
+
+def _transition(
+    source: str, field: Field, states: Collection[str], clocks: Collection[str], resolve: Resolver
+) -> Transition:
+    keys = field.keyed("to", "rate", "clock", "probability", "count", "restart")
+    if field.is_table:
+        if not keys["to"].given:
+            field.fail('the transition has no target; add to = "STATE"')
+        if keys["rate"].given == keys["clock"].given:
+            field.fail("a transition needs either a rate or a clock, and not both")
+        elif keys["rate"].given and keys["probability"].given:
+            keys["probability"].fail('only a clock has a probability; put it in the rate, as in "p*lambda"')
+    elif not field.given:
+        field.fail("expected a transition, not nothing")
+    given = keys["rate"] if keys["rate"].given else keys["probability"]
+    weight = read_expression(given, resolve) if given.given else S.One
+    return Transition(
+        source,
+        target=keys["to"].member("state", states),
+        weight=PLACEHOLDER if weight is None else weight,
+        clock=keys["clock"].member("clock", clocks) or None,
+        counts=keys["count"].texts(),
+        restart=tuple(dict.fromkeys(entry.member("clock", clocks) for entry in keys["restart"].entries())),
+    )

@@ -1,0 +1,160 @@
+"""Checks that need the whole model: names, definitions, sums of probabilities and default values."""
+
+import random
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from graphlib import CycleError, TopologicalSorter
+
+from sympy import Add, Expr, Symbol
+
+from reliasym import limits
+from reliasym.errors import InputError, KeyPath, Problem, shorten
+from reliasym.model.conditions import distribution_path, violations, with_derived
+from reliasym.model.expressions import PLACEHOLDER, PRECISE, SLACK, check_size, numeric, to_text
+from reliasym.model.parts import BUILT_IN_MEASURES, TIME_MEASURES, Declarations, Table
+
+
+def validate(model: Declarations) -> list[Problem]:
+    problems = [*_names(model), *_figures(model)]
+    if model.initial in model.states and model.states[model.initial].status == "failed":
+        message = f"the initial state {shorten(model.initial)} is failed; set initial to a working state"
+        problems.append(Problem(message, ("initial",)))
+    formulas = {name: each.formula for name, each in model.measures.items() if each.formula is not None}
+    problems += _definitions("measures", formulas)
+    derived = {
+        name: each.definition for name, each in model.parameters.items() if each.definition is not None
+    }
+    if faults := list(_definitions("parameters", derived)):
+        problems += faults
+        unvalued = {name: replace(each, definition=None) for name, each in model.parameters.items()}
+        model = replace(model, parameters=Table(unvalued))
+    problems += _probability_sums(model, skip={Symbol(name) for name in derived} if faults else set())
+    defaults = {name: each.default for name, each in model.parameters.items() if each.default is not None}
+    for case in model.cases or [None]:
+        problems += violations(model, case, defaults)
+    return list(dict.fromkeys(problems))
+
+
+def _names(model: Declarations) -> Iterator[Problem]:
+    for name in model.parameters:
+        if name in BUILT_IN_MEASURES:
+            yield Problem(f"the name {name} is used twice: it is a built-in measure", ("parameters", name))
+    for name in model.measures:
+        if name in (*BUILT_IN_MEASURES, *TIME_MEASURES):
+            yield Problem(f"the name {name} is used twice: it is a built-in measure", ("measures", name))
+        elif name in model.parameters:
+            yield Problem(f"the name {name} is used twice: it is also a parameter", ("measures", name))
+
+
+def _figures(model: Declarations) -> Iterator[Problem]:
+    for at, figure in enumerate(model.figures):
+        for name in (figure.along, figure.family):
+            if name and name in model.parameters and model.parameters[name].definition is not None:
+                yield Problem(f"{name} is defined by other parameters; vary one of those", ("figures", at))
+        if figure.along is not None and figure.along == figure.family:
+            yield Problem("along and family must be different parameters", ("figures", at))
+
+
+def _definitions(section: str, definitions: Mapping[str, Expr]) -> Iterator[Problem]:
+    needs = {name: sorted(each.name for each in value.free_symbols) for name, value in definitions.items()}
+    try:
+        order = [name for name in TopologicalSorter(needs).static_order() if name in definitions]
+    except CycleError as error:
+        cycle = error.args[1][::-1]
+        message = (
+            f"circular definition: {shorten(' -> '.join(cycle), 200)}; define one of these without the others"
+        )
+        yield Problem(message, (section, cycle[0]))
+        return
+    sizes: dict[Symbol, int] = {}
+    depths: dict[str, int] = {}
+    for name in order:
+        depths[name] = 1 + max((depths.get(each, 0) for each in needs[name]), default=0)
+        try:
+            if depths[name] > limits.NESTING:
+                raise InputError(f"definitions are nested past the limit of {limits.NESTING} levels")
+            sizes[Symbol(name)] = check_size(definitions[name], sizes)
+        except InputError as error:
+            yield Problem(str(error), (section, name))
+            return
+
+
+def _branchings(model: Declarations) -> Iterator[tuple[Expr, str, KeyPath]]:
+    for name, state in model.states.items():
+        for clock in state.clocks:
+            total = Add(*(arc.weight for arc in state.transitions if arc.clock == clock))
+            yield (
+                total,
+                f"the probabilities on clock {clock} in state {shorten(name)}",
+                ("states", name, "transitions"),
+            )
+    for case in model.cases or [None]:
+        for clock, distribution in model.distributions(case).items():
+            if distribution.family == "hyperexponential":
+                what = f"the probabilities of hyperexponential clock {clock}"
+                yield Add(*distribution.arguments[::2]), what, distribution_path(model, case, clock)
+
+
+def _probability_sums(model: Declarations, skip: set[Symbol]) -> Iterator[Problem]:
+    """Each sum must be 1 for all values of the parameters, since the formulas use that."""
+    for total, what, path in _branchings(model):
+        if total == 1 or total is PLACEHOLDER or total.free_symbols & skip:
+            continue
+        if total.is_Rational:
+            yield Problem(f"{what} sum to {to_text(total)}, not to 1; mend one or add a branch", path)
+        elif not _always_one(model, total):
+            message = f"{what} sum to {shorten(to_text(total))}, which is not always 1"
+            yield Problem(f'{message}; define one by the others, as in q = "1 - p"', path)
+
+
+def _always_one(model: Declarations, total: Expr) -> bool:
+    """An identity test at arbitrary points, to 50 digits."""
+    draw = random.Random(0)
+    free = [each.symbol for each in model.parameters.values() if each.definition is None]
+    for scale in (0.1, 1, 10):
+        values = with_derived(model, {symbol: PRECISE.mpf(draw.random()) * scale for symbol in free}, [])
+        try:
+            if abs(numeric(total, values) - 1) > SLACK * 1e10:
+                return False
+        except (InputError, KeyError):
+            continue  # undefined at this point
+    return True
+
+
+def doubts(model: Declarations) -> Iterator[Problem]:
+    """What is allowed but may be a slip."""
+    reached, frontier = {model.initial}, [model.initial]
+    while frontier:
+        targets = {
+            arc.target for arc in model.states[frontier.pop()].transitions if arc.weight != 0
+        } - reached
+        reached |= targets
+        frontier += targets
+    for name, state in model.states.items():
+        if name not in reached:
+            yield Problem(
+                f"state {shorten(name)} is unreachable from {shorten(model.initial)}", ("states", name)
+            )
+        elif all(arc.target == name for arc in state.transitions) and len(model.states) > 1:
+            yield Problem(f"state {shorten(name)} is a dead end: nothing leads out of it", ("states", name))
+    running = {clock for state in model.states.values() for clock in state.clocks}
+    for name in model.clocks:
+        if name not in running:
+            yield Problem(f"clock {name} is unused", ("clocks", name))
+    used = {
+        symbol.name for value in _expressions(model) if value is not None for symbol in value.free_symbols
+    }
+    for name in model.parameters:
+        if name not in used:
+            yield Problem(f"parameter {name} is unused", ("parameters", name))
+
+
+def _expressions(model: Declarations) -> Iterator[Expr | None]:
+    yield from (parameter.definition for parameter in model.parameters.values())
+    yield from (arc.weight for arc in model.transitions)
+    for case in model.cases or [None]:
+        for distribution in model.distributions(case).values():
+            yield from distribution.arguments
+    for measure in model.measures.values():
+        yield measure.formula
+        yield from (selection.weight for selection in (*measure.time_in, *measure.count))

@@ -1,0 +1,121 @@
+"""Writing a model as the text of a model file."""
+
+import re
+from collections.abc import Iterable, Mapping
+
+from sympy import Expr
+
+from reliasym.model.distributions import distribution_text
+from reliasym.model.expressions import to_text
+from reliasym.model.parts import Clock, Declarations, Figure, Measure, Parameter, Selection, State, Transition
+from reliasym.text.fields import FORMAT
+
+
+def to_toml(model: Declarations) -> str:
+    head = {"format": FORMAT, "title": model.title, "source": model.source, "initial": model.initial}
+    blocks = [_lines(_present(head))]
+    for name, entries in (
+        ("parameters", {name: _parameter(each) for name, each in model.parameters.items()}),
+        ("clocks", {name: _clock(each) for name, each in model.clocks.items()}),
+    ):
+        if entries:
+            blocks.append(f"[{name}]\n{_lines(entries)}")
+    for name, case in model.cases.items():
+        texts = {clock: distribution_text(each) for clock, each in case.items()}
+        blocks.append(f"[cases.{_key(name)}]\n{_lines(texts)}")
+    blocks += (f"[states.{_key(name)}]\n{_state(state)}" for name, state in model.states.items())
+    if model.measures:
+        blocks.append(
+            "[measures]\n" + _lines({name: _measure(each) for name, each in model.measures.items()})
+        )
+    blocks += (f"[[figures]]\n{_lines(_figure(figure))}" for figure in model.figures)
+    return "\n".join(blocks)
+
+
+def _parameter(parameter: Parameter) -> object:
+    derived = parameter.definition is not None
+    usual_kind = "real" if derived else "positive"
+    table = {
+        "value": parameter.definition if derived else parameter.default,
+        "kind": "" if parameter.kind == usual_kind else parameter.kind,
+        "about": parameter.about,
+        "latex": parameter.latex,
+    }
+    return _or_bare(table, "value")
+
+
+def _clock(clock: Clock) -> object:
+    text = distribution_text(clock.distribution) if clock.distribution else None
+    return _or_bare({"distribution": text, "about": clock.about}, "distribution")
+
+
+def _state(state: State) -> str:
+    head = {"status": state.status, "tags": state.tags, "about": state.about, "position": state.position}
+    arcs = "".join(f"  {_value(_transition(each))},\n" for each in state.transitions)
+    return _lines(_present(head)) + (f"transitions = [\n{arcs}]\n" if arcs else "")
+
+
+def _transition(arc: Transition) -> dict[str, object]:
+    weight = {"probability": None if arc.weight == 1 else arc.weight} if arc.clock else {"rate": arc.weight}
+    return _present(
+        {"to": arc.target, "clock": arc.clock, **weight, "count": arc.counts, "restart": arc.restart}
+    )
+
+
+def _measure(measure: Measure) -> object:
+    rewards = {"time_in": _selections(measure.time_in), "count": _selections(measure.count)}
+    return _or_bare({**rewards, "formula": measure.formula, "about": measure.about}, "formula")
+
+
+def _selections(selections: tuple[Selection, ...]) -> object:
+    if len(selections) == 1 and selections[0].weight == 1:
+        return selections[0].names
+    return {each.names[0]: each.weight for each in selections} or None
+
+
+def _figure(figure: Figure) -> dict[str, object]:
+    return _present(vars(figure))
+
+
+def _present(table: Mapping[str, object]) -> dict[str, object]:
+    return {
+        key: value for key, value in table.items() if isinstance(value, Expr) or value not in (None, "", ())
+    }
+
+
+def _or_bare(table: Mapping[str, object], main: str) -> object:
+    present = _present(table)
+    return present[main] if list(present) == [main] else present
+
+
+def _lines(table: Mapping[str, object]) -> str:
+    return "".join(f"{_key(key)} = {_value(value)}\n" for key, value in table.items())
+
+
+def _key(name: str) -> str:
+    return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else _string(name)
+
+
+def _string(text: str) -> str:
+    escaped = (
+        "\\" + each if each in '"\\' else each if each.isprintable() else f"\\U{ord(each):08X}"
+        for each in text
+    )
+    return f'"{"".join(escaped)}"'
+
+
+def _value(value: object) -> str:
+    if isinstance(value, str):
+        return _string(value)
+    if isinstance(value, Mapping):
+        return (
+            "{ " + ", ".join(f"{_key(key)} = {_value(each)}" for key, each in value.items()) + " }"
+            if value
+            else "{}"
+        )
+    if isinstance(value, Iterable):
+        return f"[{', '.join(map(_value, value))}]"
+    if isinstance(value, int | float):
+        return repr(value)
+    text = to_text(value)
+    return text if re.fullmatch(r"-?\d{1,15}(\.\d+)?(e[-+]\d+)?", text) else _string(text)

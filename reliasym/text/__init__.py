@@ -1,0 +1,1 @@
+"""Reading what people type: files, tables, names and expressions. Nothing here imports SymPy."""

@@ -1,0 +1,43 @@
+"""Names of parameters and measures, and the spellings that count as the same name."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+
+GREEK = {
+    "alpha": "α", "beta": "β", "gamma": "γ", "delta": "δ", "epsilon": "ε", "zeta": "ζ", "eta": "η",
+    "theta": "θ", "iota": "ι", "kappa": "κ", "lambda": "λ", "mu": "μ", "nu": "ν", "xi": "ξ", "pi": "π",
+    "rho": "ρ", "sigma": "σ", "tau": "τ", "upsilon": "υ", "phi": "φ", "chi": "χ", "psi": "ψ", "omega": "ω",
+    "Gamma": "Γ", "Delta": "Δ", "Theta": "Θ", "Lambda": "Λ", "Xi": "Ξ", "Pi": "Π", "Sigma": "Σ",
+    "Upsilon": "Υ", "Phi": "Φ", "Psi": "Ψ", "Omega": "Ω",
+}  # fmt: skip
+_SPELLED = str.maketrans({letter: name for name, letter in GREEK.items()})
+
+SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
+_NOT_LETTERS = SUPERSCRIPTS + "₀-₉¼½¾⅐-⅞"
+# A subscript ends a name, so that λ₁λ₂ is a product.
+NAME = rf"[^\W\d{_NOT_LETTERS}][^\W{_NOT_LETTERS}]*[₀-₉]*"
+
+
+def is_name(text: str) -> bool:
+    return re.fullmatch(NAME, text) is not None and unicodedata.normalize("NFKC", text).isidentifier()
+
+
+def spelled(name: str) -> str:
+    """One spelling for λ₁, λ1, lambda_1 and lambda1."""
+    plain = unicodedata.normalize("NFKC", name).translate(_SPELLED)
+    return re.sub(r"(?<=[^\W\d_])_(?=\d+$)", "", plain)
+
+
+class Names:
+    """Declared names, found by their exact spelling or else by one that can mean only one of them."""
+
+    def __init__(self, declared: Iterable[str]) -> None:
+        self.declared = dict.fromkeys(declared)
+        self._by_spelling: dict[str, str | None] = {}
+        for name in self.declared:
+            key = spelled(name)
+            self._by_spelling[key] = None if key in self._by_spelling else name
+
+    def find(self, name: str) -> str | None:
+        return name if name in self.declared else self._by_spelling.get(spelled(name))

@@ -1,0 +1,134 @@
+"""The one expression parser. It builds a syntax tree and executes nothing."""
+
+from collections.abc import Collection
+
+from reliasym import limits
+from reliasym.errors import InputError, shorten
+from reliasym.text.tokens import Token, exact_number, tokenize
+from reliasym.text.tree import Call, Indexed, Name, Number, Power, Product, Sum, Tree
+
+FUNCTIONS = ("exp", "log", "sqrt")
+_CLOSING = {"(": ")", "[": "]", "{": "}"}
+
+
+def parse(source: str, functions: Collection[str] = FUNCTIONS, indexed: Collection[str] = ()) -> Tree:
+    """Read an expression. A name before a bracket is a call if it is in `functions`, and else a factor."""
+    if len(source) > 20 * limits.EXPRESSION_SIZE:
+        raise InputError(f"the expression is past the limit of {20 * limits.EXPRESSION_SIZE} characters")
+    parser = _Parser(tokenize(source, indexed), functions)
+    if parser.next.kind == "end":
+        raise InputError("the expression is empty")
+    tree = parser.sum()
+    parser.close("")
+    return tree
+
+
+class _Parser:
+    def __init__(self, tokens: list[Token], functions: Collection[str]) -> None:
+        self.tokens = tokens
+        self.functions = functions
+        self.at = 0
+        self.depth = 0
+
+    @property
+    def next(self) -> Token:
+        return self.tokens[self.at]
+
+    def take(self, *signs: str) -> str | None:
+        token = self.next
+        if token.kind != "sign" or token.text not in signs:
+            return None
+        self.at += 1
+        return token.text
+
+    def close(self, bracket: str) -> None:
+        """Pass the closing bracket, or with "" the end of the text."""
+        token, before = self.next, self.tokens[self.at - 1]
+        if token.text == bracket:
+            self.at += 1
+        elif token.text == "," and before.kind == self.tokens[self.at + 1].kind == "number":
+            after = self.tokens[self.at + 1].text
+            raise InputError(f"{before.text},{after} has a decimal comma; write {before.text}.{after}")
+        elif token.kind == "end":
+            raise InputError(f"a closing {bracket} is missing")
+        elif token.kind == "number":
+            raise InputError(f"an operator is missing before {shorten(token.text)}")
+        else:
+            raise InputError(f"unexpected '{shorten(token.text)}'")
+
+    def sum(self) -> Tree:
+        terms = [(self.signs(), self.product())]
+        while self.next.kind == "sign" and self.next.text in "+-":
+            terms.append((self.signs(), self.product()))
+        return terms[0][1] if len(terms) == 1 and terms[0][0] == 1 else Sum(tuple(terms))
+
+    def signs(self) -> int:
+        sign = 1
+        while found := self.take("+", "-"):
+            sign = -sign if found == "-" else sign
+        return sign
+
+    def product(self) -> Tree:
+        factors = [(1, self.power())]
+        while True:
+            if operator := self.take("*", "/"):
+                factors.append((1 if operator == "*" else -1, self.signed_power()))
+            elif not self.at_juxtaposed_factor():
+                return factors[0][1] if len(factors) == 1 else Product(tuple(factors))
+            elif factors[-1][0] == -1:
+                raise InputError(
+                    "a product without * after a division is ambiguous: 1/2λ may be (1/2)*λ or 1/(2*λ); "
+                    "add brackets"
+                )
+            else:
+                factors.append((1, self.power()))
+
+    def at_juxtaposed_factor(self) -> bool:
+        return self.next.kind in ("name", "indexed") or self.next.text in _CLOSING
+
+    def signed_power(self) -> Tree:
+        return self.power() if self.signs() == 1 else Sum(((-1, self.power()),))
+
+    def power(self) -> Tree:
+        self.depth += 1
+        if self.depth > limits.NESTING:
+            raise InputError(f"brackets and powers are nested past the limit of {limits.NESTING} levels")
+        tree = self.atom()
+        if self.next.kind == "superscript":
+            tree = Power(tree, Number(exact_number(self.next.text)))
+            self.at += 1
+        elif self.take("^"):
+            tree = Power(tree, self.signed_power())
+            if self.at_juxtaposed_factor() and self.tokens[self.at - 1].kind != "sign":
+                raise InputError(
+                    "a product without * after a power is ambiguous: a^2b may be (a^2)*b or a^(2*b); "
+                    "add brackets"
+                )
+        self.depth -= 1
+        return tree
+
+    def atom(self) -> Tree:
+        if bracket := self.take(*_CLOSING):
+            inner = self.sum()
+            self.close(_CLOSING[bracket])
+            return inner
+        token = self.next
+        if token.kind == "end":
+            raise InputError("the expression ends where a number or a name should follow")
+        self.at += 1
+        if token.kind == "number":
+            return Number(exact_number(token.text))
+        if token.kind == "indexed":
+            return Indexed(token.text, token.indices)
+        if token.kind != "name":
+            raise InputError(f"unexpected '{shorten(token.text)}' where a number or a name should be")
+        if token.text in self.functions and self.take("("):
+            return Call(token.text, self.arguments())
+        return Name(token.text)
+
+    def arguments(self) -> tuple[Tree, ...]:
+        arguments = [self.sum()]
+        while self.take(","):
+            arguments.append(self.sum())
+        self.close(")")
+        return tuple(arguments)
