@@ -17,7 +17,7 @@ class Sojourn(NamedTuple):
 
 
 class Distribution:
-    """The law of a clock, at one parameter point or a block of them."""
+    """The law of a clock, at one parameter point or a block of them. The base class never fires."""
 
     def __init__(self, *parameters: Value) -> None:
         self.parameters: list[Value] = [np.float64(parameter) for parameter in parameters]
@@ -28,11 +28,11 @@ class Distribution:
 
     def curves(self, t: Array) -> tuple[Array, Array]:
         """P(X > t), and t times the density."""
-        raise NotImplementedError
+        return np.ones(t.shape), np.zeros(t.shape)
 
     def landmarks(self) -> list[Value]:
         """Times that bracket every peak and corner of the density."""
-        raise NotImplementedError
+        return [self.atom()]
 
     def atom(self) -> Value:
         """The time at which the clock is certain to fire; infinite if it is random."""

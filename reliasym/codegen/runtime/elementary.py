@@ -19,9 +19,6 @@ class Deterministic(ClockLaw):
     def curves(self, t: Array) -> tuple[Array, Array]:
         return 1.0 * (t < self.atom()), np.zeros(t.shape)
 
-    def landmarks(self) -> list[Value]:
-        return self.parameters
-
     def against(self, rate: Value) -> tuple[Value, Value]:
         return from_exponent(rate, rate * self.atom(), self.atom())
 

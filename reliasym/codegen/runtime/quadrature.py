@@ -25,6 +25,12 @@ def lobatto_rule(count: int) -> tuple[Array, Array]:
     return (nodes + 1) / 2, np.linalg.inv(np.polynomial.legendre.legvander(nodes, count - 1))
 
 
+def inside_panels(t: Array, left: Array, right: Array) -> Array:
+    """Move nodes off the ends of their panels, where a function may jump."""
+    inside: Array = np.clip(t, np.nextafter(left, np.inf), np.nextafter(right, 0))
+    return inside
+
+
 def race_curves(clocks: Sequence[Distribution], t: Array) -> Array:
     """As [..., 0], the chance that no clock fires by t; as [..., 1 + c], t times the density of c first."""
     curves = [clock.curves(t) for clock in clocks]
@@ -75,7 +81,7 @@ def panel_integrals(
     nodes, analysis = lobatto_rule(24)
     left, right = left[:, None], right[:, None]
     width = np.log1p(np.minimum((right - left) / left, 1e300))
-    t = np.clip(left * np.exp(width * nodes), np.nextafter(left, np.inf), np.nextafter(right, 0))
+    t = inside_panels(left * np.exp(width * nodes), left, right)
     curves = race_curves([clock.at(points[:, None]) for clock in clocks], t)
     curves[..., 0] *= t
     rows = first_rows(chain, points, t)[..., None, :-1]
@@ -87,25 +93,25 @@ def panel_integrals(
     return integral, tail * np.fmin(1, 10 * np.sqrt(tail / integral))
 
 
-def end_terms(clocks: Sequence[Distribution], chain: Array, power: int) -> tuple[Array, Array]:
-    """When the epoch must end, and what the panels leave out: an atom then, and firings before EARLIEST."""
+def end_terms(clocks: Sequence[Distribution], chain: Array, power: int) -> tuple[Array, Array, Array]:
+    """When the epoch must end, and what panels leave out: firings before EARLIEST, and an atom at the end."""
     count = len(chain)
     end, chances = atom_chances(clocks, count)
-    terms = np.zeros((count, len(clocks) + 1, chain.shape[-1] - 1))
-    if chances.any():
-        t = np.where(np.isfinite(end), end, 0)[:, None]
-        terms[:, 1:] = (chances * t**power)[..., None] * first_rows(chain, np.arange(count), t)[..., :-1]
+    first, last = np.zeros((2, count, len(clocks) + 1, chain.shape[-1] - 1))
     if power == 0:
         early = race_curves(clocks, np.full(count, EARLIEST))
         firing = early[:, 1:].sum(axis=-1, keepdims=True)
-        terms[:, 1:, 0] += np.where(firing > 1e-18, (1 - early[:, :1]) * early[:, 1:] / firing, 0)
-    return end, terms
+        first[:, 1:, 0] = np.where(firing > 1e-18, (1 - early[:, :1]) * early[:, 1:] / firing, 0)
+    if chances.any():
+        t = np.where(np.isfinite(end), end, 0)[:, None]
+        last[:, 1:] = (chances * t**power)[..., None] * first_rows(chain, np.arange(count), t)[..., :-1]
+    return end, first, last
 
 
 def integrate_epoch(clocks: Sequence[Distribution], chain: Array, power: int) -> Array:
     """The integrals weighted by t^power, as [point, stay or clock, state], each relatively accurate."""
-    end, total = end_terms(clocks, chain, power)
-    error = np.zeros_like(total)
+    end, first, last = end_terms(clocks, chain, power)
+    total, error = first + last, np.zeros_like(first)
     points, left, right = first_panels(clocks, chain, end)
     while len(points):
         integral, estimate = panel_integrals(clocks, chain, power, points, left, right)
