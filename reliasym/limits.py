@@ -8,3 +8,4 @@ EXPONENT = 1_000  # size of a numeric power
 DIGITS = 300  # digits of a number, and size of its power of ten
 EXPRESSION_SIZE = 20_000  # symbols and digits, with powers and definitions multiplied out
 PHASE_STATES = 20_000  # states after clocks have been replaced by their phases
+ELIMINATION_STEPS = 500_000  # multiplications in solving for the measures

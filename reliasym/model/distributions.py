@@ -49,7 +49,10 @@ def read_distribution(text: str, resolve: Resolver) -> Distribution:
         raise InputError(f"expected {_usage(family)}, but the number of arguments is {count}{hint}")
     if re.search(r"(?<![\w.])0,\d", rest) and family == "hypoexponential":
         raise InputError("this looks like a decimal comma; write 0.5, or put a space after the comma")
-    return Distribution(family, tuple(to_sympy(each, resolve) for each in tree.arguments))
+    arguments = tuple(to_sympy(each, resolve) for each in tree.arguments)
+    if family == "uniform" and arguments[0] == arguments[1]:
+        raise InputError(f"a uniform time with equal ends is deterministic({to_text(arguments[0])})")
+    return Distribution(family, arguments)
 
 
 def _usage(family: str) -> str:

@@ -184,8 +184,8 @@ class Declarations:
 
     def in_free_parameters(self, value: Expr) -> Expr:
         """An expression with every derived parameter replaced by its definition."""
-        for symbol in reversed(list(self.definitions)):
-            value = value.xreplace({symbol: self.definitions[symbol]})
+        while self.definitions and any(symbol in self.definitions for symbol in value.free_symbols):
+            value = value.xreplace(self.definitions)
         return value
 
     def distributions(self, case: str | None) -> dict[str, Distribution]:

@@ -1,0 +1,123 @@
+"""The result of a derivation, as users see it."""
+
+import warnings
+from collections.abc import Mapping
+from typing import cast, get_args
+
+from sympy import Expr, Symbol
+
+from reliasym.derivation import formulas
+from reliasym.derivation.analysis import Analysis, analyse
+from reliasym.derivation.atoms import LAPLACE
+from reliasym.derivation.readable import Detail, Readable
+from reliasym.errors import InputError, ModelWarning, TooLargeError
+from reliasym.model.model import Model
+from reliasym.model.parts import TIME_MEASURES
+from reliasym.model.settings import find_name, given_values
+
+
+class Derivation:
+    """The formulas of a model under one case. Nothing is worked out until it is asked for.
+
+    A parameter is the plain `sympy.Symbol` of its name. A `level` is one of:
+
+    - "kernel": in p[i,j] and mu[i], as the papers print their results;
+    - "transforms": in rates and the transforms lst(G, x) of the clocks;
+    - "parameters": with the known distributions put in, so under a case in parameters alone.
+    """
+
+    def __init__(self, analysis: Analysis) -> None:
+        self._analysis = analysis
+        self._readable = Readable(analysis)
+
+    @property
+    def model(self) -> Model:
+        return self._analysis.model
+
+    @property
+    def case(self) -> str | None:
+        return self._analysis.case
+
+    def __repr__(self) -> str:
+        return f"<Derivation of {self.model.name}{f', case {self.case}' if self.case else ''}>"
+
+    def formula(self, measure: str, level: str = "parameters") -> Expr:
+        """A measure as one expression. Raises TooLargeError where only `steps` can hold it.
+
+        "reliability", "unreliability" and "point_availability" are functions of Symbol("t"), or of "t_"
+        if a parameter is called t.
+        """
+        name = find_name("measure", measure, (*self.model.measure_names, *TIME_MEASURES))
+        if name in TIME_MEASURES:
+            return formulas.time_function(self._readable, name, self._variable("t"))
+        return formulas.formula(self._readable, name, _detail(level))
+
+    def fraction(self, measure: str) -> tuple[Expr, Expr]:
+        """The numerator and denominator in parameters, multiplied out and in lowest terms."""
+        return formulas.fraction(self._analysis, find_name("measure", measure, self.model.measure_names))
+
+    def steps(self, measure: str, level: str = "parameters") -> tuple[tuple[Symbol, Expr], ...]:
+        """A chain of (name, expression), each in terms of earlier names. The last is the measure."""
+        name = find_name("measure", measure, self.model.measure_names)
+        steps, value = formulas.named_steps(self._analysis, name)
+        chain = [*steps.items(), (Symbol(name), value)]
+        rewrite = formulas.level_of(self._analysis, _detail(level))
+        used = dict.fromkeys(each for _, step in chain for each in sorted(step.free_symbols, key=str))
+        kernel = [
+            (each, rewrite(each))
+            for each in used
+            if self._analysis.kernel.defines(each) and level != "kernel"
+        ]
+        return (*kernel, *((symbol, self._analysis.in_parameters(step)) for symbol, step in chain))
+
+    def transform(self, measure: str, level: str = "parameters") -> tuple[Expr, Expr]:
+        """N(s) and D(s), in Symbol("s"), or "s_" if a parameter is called s.
+
+        For "mtsf" this is the Laplace-Stieltjes transform of the time to failure; for "reliability" and for a
+        share of time, the Laplace transform of the probability at time t; for a count, that of its rate.
+        """
+        name = find_name(
+            "measure with a transform", measure, ("mtsf", "reliability", *self._analysis.rewards)
+        )
+        form = (
+            self._readable.reward_transform
+            if name in self._analysis.rewards
+            else self._readable.lifetime_transform
+        )
+        if form is None:
+            raise TooLargeError("N(s)/D(s) is too long to write out for this model")
+        rewrite = formulas.level_of(self._analysis, _detail(level))
+        top, bottom = (
+            rewrite(each).xreplace({LAPLACE: self._variable("s")})
+            for each in (form.numerators[name], form.denominator)
+        )
+        return top, bottom
+
+    def _variable(self, name: str) -> Symbol:
+        while name in self.model.parameters:
+            name += "_"
+        return Symbol(name)
+
+
+def _detail(level: str) -> Detail:
+    return cast(Detail, find_name("level", level, get_args(Detail)))
+
+
+def derive(
+    model: Model, case: str | None = None, *, values: Mapping[str, object] | None = None
+) -> Derivation:
+    """Derive a model's measures: in general, or under one of its cases.
+
+    `values` matter only where an Erlang clock overlaps another and has a parameter for its number of phases.
+    Raises NoExactSolutionError if clocks overlap and more than one of them is not phase-type.
+    """
+    if not isinstance(model, Model):
+        raise InputError("derive takes a Model; get one from reliasym.load(...) or reliasym.Model(...)")
+    name = None if case is None else find_name("case", case, model.cases)
+    analysis = analyse(model, name, given_values(model, values or {}))
+    if analysis.fixed:
+        fixed = ", ".join(f"{parameter} = {value}" for parameter, value in analysis.fixed.items())
+        warnings.warn(
+            f"overlapping clocks are split into phases, so the formulas are for {fixed}", ModelWarning, 2
+        )
+    return Derivation(analysis)

@@ -1,0 +1,128 @@
+"""The recursive relations: x_i = (reward in the epoch from i) + Σ_j p_ij x_j over the regeneration points."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+from sympy import Add, Expr, S
+
+from reliasym.derivation.atoms import Atom
+from reliasym.derivation.graphs import closed_classes, predecessors, reachable
+from reliasym.derivation.kernel import Kernel
+from reliasym.derivation.process import FAILURE, START, Arc
+from reliasym.derivation.regeneration import Epoch, regeneration_points, until_failure
+from reliasym.model.parts import Measure
+
+
+@dataclass(frozen=True, eq=False)
+class Equations:
+    """The embedded chain, in atoms. If the first phase is random, `start` is the extra node START."""
+
+    kernel: Kernel
+    start: int
+    epochs: Mapping[int, Epoch]
+    arcs: Mapping[int, Mapping[int, Expr]]
+
+    @cached_property
+    def probabilities(self) -> Mapping[int, Mapping[int, Expr]]:
+        """The arcs, with 1 for the only way out of a node."""
+        return {node: dict.fromkeys(row, S.One) if len(row) == 1 else row for node, row in self.arcs.items()}
+
+    @cached_property
+    def classes(self) -> list[list[int]]:
+        """The closed classes. The nodes outside them are transient."""
+        return closed_classes({**self.arcs, **({FAILURE: ()} if self.can_fail else {})})
+
+    @cached_property
+    def can_fail(self) -> bool:
+        return FAILURE in predecessors(self.arcs)
+
+    @property
+    def is_certain(self) -> bool:
+        """Whether every path ends in FAILURE."""
+        return self.classes == [[FAILURE]]
+
+    def is_absorbing(self, node: int) -> bool:
+        return not self.arcs[node]
+
+    def duration(self, node: int) -> Expr:
+        return S.Zero if node == START else self.kernel.duration(self.epochs[node])
+
+    def reward(self, measure: Measure, node: int) -> Expr:
+        """What a measure earns in the epoch from a node. Starring its atoms gives the transform at s."""
+        return (
+            S.Zero if node == START else self._time_reward(measure, node) + self._count_reward(measure, node)
+        )
+
+    def mean_reward(self, measure: Measure, node: int) -> Expr:
+        """The reward at s = 0, where the probabilities of all the ways out sum to 1."""
+        weights = {_arc_weight(measure, arc) for arc in self.epochs[node].exits}
+        if len(weights) != 1 or weights == {S.Zero}:
+            return self.reward(measure, node)
+        return self._time_reward(measure, node) + self._inner_reward(measure, node) + weights.pop()
+
+    def _time_reward(self, measure: Measure, node: int) -> Expr:
+        epoch = self.epochs[node]
+        weights = {each: measure.state_weight(self.kernel.process.nodes[each].state) for each in epoch.nodes}
+        if len(set(weights.values())) == 1:
+            return weights[node] * self.duration(node)
+        return Add(
+            *(weight * self.kernel.stay(epoch, each) for each, weight in weights.items() if weight != 0)
+        )
+
+    def _count_reward(self, measure: Measure, node: int) -> Expr:
+        epoch = self.epochs[node]
+        terms: list[Expr] = []
+        for target, arcs in epoch.exits_by_target.items():
+            weights = [_arc_weight(measure, arc) for arc in arcs]
+            if len(set(weights)) > 1:
+                terms += (w * self.kernel.firings(epoch, arc) for w, arc in zip(weights, arcs, strict=True))
+            elif weights[0] != 0:
+                terms.append(weights[0] * self.arcs[node][target])
+        return Add(*terms, self._inner_reward(measure, node))
+
+    def _inner_reward(self, measure: Measure, node: int) -> Expr:
+        epoch = self.epochs[node]
+        weights = ((arc, _arc_weight(measure, arc)) for arc in epoch.inner)
+        return Add(*(weight * self.kernel.firings(epoch, arc) for arc, weight in weights if weight != 0))
+
+
+def _arc_weight(measure: Measure, arc: Arc) -> Expr:
+    return S.Zero if arc.transition is None else measure.transition_weight(arc.transition)
+
+
+def starred(value: Expr) -> Expr:
+    """The transform at s of a sum of kernel atoms."""
+    atoms = (each for each in value.free_symbols if isinstance(each, Atom))
+    return value.xreplace({each: each.of_kind(f"{each.kind}*") for each in atoms})
+
+
+def renewal_equations(kernel: Kernel) -> Equations:
+    """For availability, busy periods and counts: the system goes on after a failure."""
+    return _equations(
+        kernel, {node: kernel.epoch(node) for node in regeneration_points(kernel.process)}, False
+    )
+
+
+def failure_equations(kernel: Kernel) -> Equations:
+    """For the time to failure: every arc into a failed state goes to FAILURE."""
+    nodes = kernel.process.nodes
+
+    def working_targets(node: int) -> list[int]:
+        return [each for each in kernel.epoch(node, until_failure).exits_by_target if not nodes[each].failed]
+
+    starts = sorted(reachable(kernel.process.initial, working_targets))
+    return _equations(kernel, {node: kernel.epoch(node, until_failure) for node in starts}, True)
+
+
+def _equations(kernel: Kernel, epochs: Mapping[int, Epoch], failures_absorb: bool) -> Equations:
+    initial, nodes = kernel.process.initial, kernel.process.nodes
+    arcs: dict[int, Mapping[int, Expr]] = {START: initial} if len(initial) > 1 else {}
+    for node, epoch in epochs.items():
+        row: dict[int, Expr] = {}
+        for target in epoch.exits_by_target:
+            end = FAILURE if failures_absorb and nodes[target].failed else target
+            probability = kernel.probability(epoch, target)
+            row[end] = row[end] + probability if end in row else probability
+        arcs[node] = row
+    return Equations(kernel, START if START in arcs else next(iter(initial)), epochs, arcs)

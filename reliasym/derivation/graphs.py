@@ -1,0 +1,83 @@
+"""Graph algorithms, without recursion: reachability, closed classes and the order of elimination."""
+
+import heapq
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
+from typing import TypeVar
+
+from reliasym import limits
+from reliasym.errors import TooLargeError
+
+N = TypeVar("N", bound=Hashable)
+Graph = Mapping[int, Collection[int]]
+
+
+def reachable(starts: Iterable[N], successors: Callable[[N], Iterable[N]]) -> list[N]:
+    """Breadth first, the starts included."""
+    found = list(dict.fromkeys(starts))
+    seen = set(found)
+    for node in found:
+        for each in successors(node):
+            if each not in seen:
+                seen.add(each)
+                found.append(each)
+    return found
+
+
+def predecessors(graph: Graph) -> dict[int, set[int]]:
+    before: dict[int, set[int]] = {node: set() for node in graph}
+    for node, targets in graph.items():
+        for target in targets:
+            before.setdefault(target, set()).add(node)
+    return before
+
+
+def closed_classes(graph: Graph) -> list[list[int]]:
+    """The sets of nodes that reach each other and nothing else."""
+    before = predecessors(graph)
+    # Search backwards from each node not yet met. Nothing met later lies downstream of an earlier search,
+    # so, taken last first, each search's origin that is not upstream of a known class starts a closed one.
+    origins, met = [], set[int]()
+    for node in graph:
+        if node not in met:
+            origins.append(node)
+            met.update(reachable([node], lambda each: before[each] - met))
+    classes, upstream = [], set[int]()
+    for origin in reversed(origins):
+        if origin not in upstream:
+            classes.append(sorted(reachable([origin], graph.__getitem__)))
+            upstream.update(reachable([origin], lambda each: before[each] - upstream))
+    return sorted(classes)
+
+
+def elimination_order(graph: Graph, last: int | None = None) -> list[int]:
+    """The nodes, each time the one whose removal touches the fewest in x out arcs, ending with `last`."""
+    after = {node: set(targets) - {node} for node, targets in graph.items()}
+    before = predecessors(after)
+
+    def rank(node: int) -> tuple[bool, int, int]:
+        return node == last, len(before[node]) * len(after[node]), -node
+
+    heap = [rank(node) for node in graph]
+    heapq.heapify(heap)
+    order, work = [], 0
+    while heap:
+        entry = heapq.heappop(heap)
+        node = -entry[2]
+        if node not in after or entry != rank(node):
+            continue
+        if (work := work + entry[1]) > limits.ELIMINATION_STEPS:
+            raise TooLargeError(
+                f"the {len(graph):,} states are so densely connected that solving them is past the limit of "
+                f"{limits.ELIMINATION_STEPS:,} steps; merge symmetric states, or use `reliasym simulate`"
+            )
+        order.append(node)
+        sources, targets = before.pop(node), after.pop(node)
+        for source in sources:
+            after[source] |= targets
+            after[source] -= {source, node}
+        for target in targets:
+            before[target] |= sources
+            before[target] -= {target, node}
+        for neighbour in (sources | targets) & after.keys():
+            heapq.heappush(heap, rank(neighbour))
+    return order

@@ -1,0 +1,62 @@
+"""The identities Σ_j p_ij = 1 and Σ_j m_ij = μ_i, proved from the kernel's closed forms."""
+
+from dataclasses import dataclass
+
+from sympy import Add, Expr, S
+
+from reliasym.derivation.algebra import is_zero
+from reliasym.derivation.atoms import WEIGHTED, Atom
+from reliasym.derivation.chains import Chain
+from reliasym.derivation.kernel import Kernel
+from reliasym.derivation.regeneration import Epoch
+from reliasym.derivation.transforms import by_firings
+from reliasym.errors import TooLargeError
+
+
+@dataclass(frozen=True)
+class Identity:
+    """The terms sum to the total. `proved` is false only if the algebra was too long to carry out."""
+
+    terms: tuple[Atom, ...]
+    total: Expr
+    proved: bool
+
+
+def identities(kernel: Kernel, epoch: Epoch) -> tuple[Identity, ...]:
+    """Those of one epoch: for its probabilities, and for its mean times. An absorbing state has none."""
+    if not epoch.exits:
+        return ()
+    chances = tuple(kernel.probability(epoch, target) for target in epoch.exits_by_target)
+    times = tuple(each.of_kind(WEIGHTED[each.kind]) for each in chances)
+    return _checked(kernel, epoch, chances, S.One, 0), _checked(
+        kernel, epoch, times, kernel.duration(epoch), 1
+    )
+
+
+def _checked(kernel: Kernel, epoch: Epoch, terms: tuple[Atom, ...], total: Expr, order: int) -> Identity:
+    gap = Add(*(_over_epoch(kernel, epoch, each) for each in terms))
+    gap -= kernel.general(total) if order else total
+    if not (chain := kernel.chain(epoch)).has_closed_form:
+        gap -= _balance(chain, order)
+    try:
+        holds = is_zero(kernel.spelled_out(by_firings(gap)))
+    except TooLargeError:
+        return Identity(terms, total, proved=False)
+    if not holds:
+        raise AssertionError(f"the kernel is wrong: {Add(*terms)} is not {total}; please report this model")
+    return Identity(terms, total, proved=True)
+
+
+def _over_epoch(kernel: Kernel, epoch: Epoch, term: Atom) -> Expr:
+    """A matrix function cannot cancel against a first-jump formula, so then the epoch's own is used."""
+    if kernel.chain(epoch).has_closed_form or epoch is not kernel.epoch(epoch.start):
+        return kernel.general(term)
+    return kernel.general(term.of_kind(term.kind.upper()))
+
+
+def _balance(chain: Chain, order: int) -> Expr:
+    """Zero for any generator Q: what leaves the chain, by a rate or by a clock, is what entered it."""
+    states = tuple(range(len(chain.totals)))
+    by_rates = (-Add(*chain.generator[j]) * chain.integral(None, (j,), order, S.Zero) for j in states)
+    by_clocks = (chain.integral(clock, states, order, S.Zero) for clock in chain.clocks)
+    return Add(*by_rates, *by_clocks) - (chain.integral(None, states, 0, S.Zero) if order else S.One)

@@ -1,0 +1,103 @@
+"""Finding where clocks overlap, and which to replace by phases so that regeneration points remain."""
+
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass
+
+from sympy import Expr, Symbol
+
+from reliasym.derivation.graphs import reachable
+from reliasym.derivation.phases import phase_count
+from reliasym.errors import InputError, NoExactSolutionError, shorten
+from reliasym.model.parts import Declarations, Distribution, Transition, kept_clocks
+
+
+@dataclass(frozen=True)
+class Overlap:
+    """A transition across which some clocks keep their age while others start or stop."""
+
+    transition: Transition
+    kept: tuple[str, ...]
+    started: tuple[str, ...]
+    stopped: tuple[str, ...]
+
+    @property
+    def clocks(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys((*self.kept, *self.started, *self.stopped)))
+
+    def __str__(self) -> str:
+        source, target = shorten(self.transition.source), shorten(self.transition.target)
+        others, state, verb = (
+            (self.started, target, "starts") if self.started else (self.stopped, source, "stops")
+        )
+        return (
+            f"clocks {' and '.join((*self.kept, *others))} overlap in state {state}: "
+            f"on {source} -> {target}, {', '.join(self.kept)} keeps its age while {', '.join(others)} {verb}"
+        )
+
+
+def overlaps(model: Declarations, expanded: Collection[str] = ()) -> Iterator[Overlap]:
+    """The overlaps in the reachable states, among the clocks that are not expanded."""
+    arcs = {
+        name: [each for each in state.transitions if each.weight != 0] for name, state in model.states.items()
+    }
+    for name in reachable([model.initial], lambda state: (each.target for each in arcs[state])):
+        for transition in arcs[name]:
+            kept = tuple(clock for clock in kept_clocks(model.states, transition) if clock not in expanded)
+            started, stopped = (
+                tuple(
+                    clock for clock in model.states[end].clocks if clock not in kept and clock not in expanded
+                )
+                for end in (transition.target, transition.source)
+            )
+            if kept and (started or stopped):
+                yield Overlap(transition, kept, started, stopped)
+
+
+def clocks_to_expand(
+    model: Declarations, case: str | None, values: Mapping[str, Expr]
+) -> tuple[dict[str, Distribution], dict[str, Expr]]:
+    """The clocks to replace by phases, and the parameters that had to take a value to count those phases."""
+    declared = model.distributions(case)
+    counted = {name: _counted(model, each, values) for name, each in declared.items()}
+    counts = {name: count for name, each in counted.items() if (count := phase_count(each))}
+    if obstacles := list(overlaps(model, counts)):
+        raise _refusal(model, declared, obstacles)
+    chosen: dict[str, Distribution] = {}
+    while overlap := next(overlaps(model, chosen), None):
+        candidates = [clock for clock in overlap.clocks if clock in counts]
+        clock = min(candidates, key=lambda each: (counted[each] != declared[each], counts[each]))
+        chosen[clock] = counted[clock]
+    shapes = [declared[clock].arguments[0] for clock in chosen if counted[clock] != declared[clock]]
+    fixed = sorted(symbol.name for shape in shapes for symbol in model.in_free_parameters(shape).free_symbols)
+    return chosen, {name: values[name] for name in fixed}
+
+
+def _counted(model: Declarations, distribution: Distribution, values: Mapping[str, Expr]) -> Distribution:
+    """An Erlang or gamma distribution with its number of phases worked out from the parameters' values."""
+    if distribution.family not in ("erlang", "gamma"):
+        return distribution
+    shape, rate = distribution.arguments
+    count = model.in_free_parameters(shape).xreplace({Symbol(name): value for name, value in values.items()})
+    return Distribution(distribution.family, (count, rate)) if count.is_Integer else distribution
+
+
+def _refusal(
+    model: Declarations, declared: Mapping[str, Distribution], obstacles: list[Overlap]
+) -> InputError | NoExactSolutionError:
+    clocks = list(dict.fromkeys(clock for each in obstacles for clock in each.clocks))
+    for clock in clocks:
+        if clock in declared and declared[clock].family == "erlang":
+            return InputError(
+                f"clock {clock} overlaps another and must be split into phases, so its k needs a value; "
+                f"give {declared[clock].arguments[0]} a default, or set it"
+            )
+    lines = [f"  {each}" for each in obstacles[:10]] + [f"  and {len(obstacles) - 10} more"] * (
+        len(obstacles) > 10
+    )
+    choose = "choose a case in which" if model.cases and not set(clocks) <= set(declared) else "it has one if"
+    return NoExactSolutionError(
+        "\n".join(["the model has no exact regenerative solution:", *lines])
+        + f"\n{choose.capitalize()} all but one of the overlapping clocks are phase-type "
+        "(exponential, erlang, hyperexponential, hypoexponential, lindley).\n"
+        "`reliasym simulate` estimates the measures for any clocks."
+    )

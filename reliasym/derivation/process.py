@@ -1,0 +1,85 @@
+"""The graph that is solved: the model's states, split by phase where a clock has been expanded."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+from sympy import Expr, S
+
+from reliasym.model.parts import Declarations, State, Transition, kept_clocks
+
+# Two nodes that are not states: where a random start is drawn, and where all failures end.
+START, FAILURE = -1, -2
+
+
+@dataclass(frozen=True)
+class Arc:
+    """A rate, or a branch of a clock. `transition` is None for a step between phases, which no one sees."""
+
+    source: int
+    target: int
+    weight: Expr
+    clock: str | None
+    continues: bool  # the clocks keep their age
+    transition: Transition | None
+
+
+@dataclass(frozen=True)
+class Node:
+    state: State
+    label: str
+    clocks: tuple[str, ...]
+    arcs: tuple[Arc, ...]
+    phases: tuple[tuple[str, int], ...] = ()  # of each expanded clock that runs here, counted from 0
+
+    @property
+    def failed(self) -> bool:
+        return self.state.status == "failed"
+
+
+@dataclass(frozen=True)
+class Process:
+    nodes: tuple[Node, ...]
+    initial: Mapping[int, Expr]
+    expanded: tuple[str, ...] = ()
+
+    def label(self, node: int) -> str:
+        return self.nodes[node].label if node >= 0 else "start" if node == START else "failure"
+
+    @cached_property
+    def by_label(self) -> Mapping[str, int]:
+        return {node.label: at for at, node in enumerate(self.nodes)}
+
+
+def state_labels(model: Declarations) -> dict[str, str]:
+    """Short subscripts: 3 for S3, short names as they are, and otherwise the places in the file from 0."""
+    numbers = {
+        name: found[1] for name in model.states if (found := re.fullmatch(r"[Ss]?_?([0-9]{1,6})", name))
+    }
+    if len(set(numbers.values())) == len(model.states):
+        return numbers
+    if all(re.fullmatch(r"[A-Za-z0-9]{1,4}", name) for name in model.states):
+        return {name: name for name in model.states}
+    return {name: str(at) for at, name in enumerate(model.states)}
+
+
+def declared_process(model: Declarations) -> Process:
+    """One node for each state, in the order of the file."""
+    place = {name: at for at, name in enumerate(model.states)}
+    labels = state_labels(model)
+
+    def arc(each: Transition) -> Arc:
+        continues = bool(kept_clocks(model.states, each))
+        return Arc(place[each.source], place[each.target], each.weight, each.clock, continues, each)
+
+    nodes = (
+        Node(
+            state,
+            labels[name],
+            state.clocks,
+            tuple(arc(each) for each in state.transitions if each.weight != 0),
+        )
+        for name, state in model.states.items()
+    )
+    return Process(tuple(nodes), {place[model.initial]: S.One})

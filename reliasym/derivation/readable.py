@@ -1,0 +1,138 @@
+"""The N/D forms of an analysis at each level, where they are short enough to read."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cache, cached_property, partial
+from typing import Literal
+
+from sympy import Expr
+
+from reliasym.derivation.algebra import READABLE
+from reliasym.derivation.analysis import Analysis
+from reliasym.derivation.atoms import LAPLACE, Atom
+from reliasym.derivation.equations import Equations
+from reliasym.derivation.families import exponomial
+from reliasym.derivation.forms import Form, factored_form, paper_form, shortest
+from reliasym.derivation.poles import Term, find_poles
+from reliasym.derivation.quotients import (
+    Level,
+    Polynomials,
+    lifetime_transforms,
+    long_run_quotient,
+    mtsf_quotient,
+    reward_transforms,
+)
+from reliasym.errors import TooLargeError
+
+Detail = Literal["kernel", "transforms", "parameters"]
+_MOST_ARCS = 300
+
+
+@dataclass(frozen=True)
+class TimeFunction:
+    """A sum of terms in t, and the definitions of the irrational rates in them."""
+
+    terms: tuple[Term, ...]
+    roots: Mapping[Atom, Expr]
+
+
+def _in_atoms(value: Expr) -> Expr:
+    return value
+
+
+def _small(equations: Equations) -> bool:
+    return sum(map(len, equations.arcs.values())) <= _MOST_ARCS
+
+
+class Readable:
+    """Each form is None if it is past the budget; the named steps then stand in for it.
+
+    Below the kernel's level, forms may hold the abbreviations that `Kernel.abbreviations` defines.
+    """
+
+    def __init__(self, analysis: Analysis) -> None:
+        self.analysis = analysis
+        self.mtsf = cache(self._mtsf)
+        self.long_run = cache(self._long_run)
+
+    def _mtsf(self, detail: Detail) -> Form | None:
+        """Also None if the MTSF is infinite."""
+        equations = self.analysis.failure
+        if not equations.is_certain or not _small(equations):
+            return None
+        solve = partial(mtsf_quotient, equations, budget=READABLE)
+        if detail == "kernel":
+            return shortest([lambda: paper_form(solve(_in_atoms), equations)])
+        return self._detailed(detail, solve, self.mtsf("kernel"))
+
+    def _long_run(self, detail: Detail) -> Form | None:
+        """Every reward, over the denominator that they share."""
+        equations = self.analysis.renewal
+        if not _small(equations):
+            return None
+        solve = partial(long_run_quotient, equations, self.analysis.rewards, budget=READABLE)
+        if detail != "kernel":
+            return self._detailed(detail, solve, self.long_run("kernel"))
+
+        def from_root(root: int | None) -> Form:
+            return paper_form(solve(_in_atoms, root=root), equations)
+
+        return shortest(partial(from_root, root) for root in (None, equations.start))
+
+    def _detailed(
+        self, detail: Detail, solve: Callable[[Level], Polynomials], paper: Form | None
+    ) -> Form | None:
+        analysis = self.analysis
+        level = analysis.general if detail == "transforms" else analysis.particular
+        cleared = shortest(
+            [
+                lambda: factored_form(solve(lambda value: analysis.kernel.spelled_out(level(value)))),
+                lambda: factored_form(solve(level)),
+            ]
+        )
+        # The paper's form with its atoms replaced has fractions within fractions, so it must be far shorter.
+        nested = paper and paper.rewritten(level)
+        return cleared if cleared and (nested is None or cleared.length < 2 * nested.length) else nested
+
+    @cached_property
+    def lifetime_transform(self) -> Form | None:
+        """N(s)/D(s) in starred atoms: of the time to failure ("mtsf"), and of R(t) ("reliability")."""
+        equations = self.analysis.failure
+        solve = partial(lifetime_transforms, equations, _in_atoms, READABLE)
+        return shortest([lambda: paper_form(solve(), None)]) if _small(equations) else None
+
+    @cached_property
+    def reward_transform(self) -> Form | None:
+        """N(s)/D(s) in starred atoms, of the rate at which each reward is earned at time t."""
+        equations = self.analysis.renewal
+        solve = partial(reward_transforms, equations, self.analysis.rewards, _in_atoms, READABLE)
+        return shortest([lambda: paper_form(solve(), None)]) if _small(equations) else None
+
+    @cached_property
+    def reliability(self) -> TimeFunction | None:
+        """R(t) as a sum of exponentials, where its transform is rational with factors of degree 2 at most."""
+        equations = self.analysis.failure
+        return self._inverse("R", "reliability", equations, partial(lifetime_transforms, equations))
+
+    @cached_property
+    def point_availability(self) -> TimeFunction | None:
+        """A(t), on the same terms."""
+        equations, up = self.analysis.renewal, {"up": self.analysis.rewards["availability"]}
+        return self._inverse("A", "up", equations, partial(reward_transforms, equations, up))
+
+    def _inverse(
+        self, label: str, name: str, equations: Equations, solve: Callable[..., Polynomials]
+    ) -> TimeFunction | None:
+        clocks = {clock for epoch in equations.epochs.values() for clock in epoch.clocks}
+        known = self.analysis.distributions
+        if not _small(equations) or not all(clock in known and exponomial(known[clock]) for clock in clocks):
+            return None
+        try:
+            solved = solve(self.analysis.spelled_out, READABLE)
+        except TooLargeError:
+            return None
+        if any(each.has(LAPLACE) and each != LAPLACE for each in solved.ring.generators):
+            return None
+        top, bottom = solved.ring.lowest(solved.numerators[name], solved.denominator)
+        poles = find_poles(solved.ring, bottom, label)
+        return TimeFunction(poles.inverse(top), poles.roots) if poles else None

@@ -1,0 +1,67 @@
+"""Linear equations solved as polynomials, by sparse fraction-free elimination."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+from sympy import Expr
+
+from reliasym.derivation.algebra import Polynomial, Ring
+from reliasym.derivation.graphs import elimination_order, predecessors
+
+
+@dataclass(frozen=True)
+class Row:
+    """diagonal·x_i = free + Σ arcs[j]·x_j, for several free terms at once."""
+
+    diagonal: Expr
+    arcs: Mapping[int, Expr]
+    free: Sequence[Expr]
+
+
+def expressions_of(rows: Mapping[int, Row]) -> Iterable[Expr]:
+    return (each for row in rows.values() for each in (row.diagonal, *row.arcs.values(), *row.free))
+
+
+def solve_for(ring: Ring, rows: Mapping[int, Row], root: int) -> tuple[list[Polynomial], Polynomial]:
+    """x_root for each free term: the numerators, and their shared denominator. Other targets count as 0."""
+    graph = {node: [target for target in row.arcs if target in rows] for node, row in rows.items()}
+    diagonals, arcs, free = {}, {}, {}
+    for node, row in rows.items():
+        values = (row.diagonal, *(row.arcs[target] for target in graph[node]), *row.free)
+        diagonal, *rest = ring.cleared(map(ring.ratio, values))
+        arcs[node] = dict(zip(graph[node], rest, strict=False))
+        diagonals[node], free[node] = diagonal - arcs[node].pop(node, 0), rest[len(graph[node]) :]
+    before = predecessors(arcs)
+    for node in elimination_order(graph, root)[:-1]:
+        for source in sorted(before[node]):
+            scale, weight = ring.lowest(diagonals[node], arcs[source].pop(node))
+            merged = {target: ring.times(scale, each) for target, each in arcs[source].items()}
+            for target, each in arcs[node].items():
+                merged[target] = merged.get(target, ring.zero) + ring.times(weight, each)
+            diagonal = ring.times(scale, diagonals[source]) - merged.pop(source, 0)
+            pairs = zip(free[source], free[node], strict=True)
+            sums = [ring.times(scale, own) + ring.times(weight, other) for own, other in pairs]
+            diagonals[source], *rest = without_common_factor([diagonal, *merged.values(), *sums])
+            arcs[source] = {
+                target: each for target, each in zip(merged, rest, strict=False) if not each.is_zero()
+            }
+            free[source] = rest[len(merged) :]
+            for target in merged:
+                (before[target].add if target in arcs[source] else before[target].discard)(source)
+        for target in arcs.pop(node):
+            before[target].discard(node)
+        del diagonals[node], free[node]
+    denominator, *numerators = without_common_factor([diagonals[root], *free[root]])
+    return numerators, denominator
+
+
+def without_common_factor(polynomials: Sequence[Polynomial]) -> list[Polynomial]:
+    shortest_first = sorted((each for each in polynomials if not each.is_zero()), key=len)
+    if not shortest_first:
+        return list(polynomials)
+    common = shortest_first[0].gcd(shortest_first[0] * 0)  # with a positive sign
+    for each in shortest_first[1:]:
+        if common.is_one():
+            return list(polynomials)
+        common = common.gcd(each)
+    return [each / common for each in polynomials]

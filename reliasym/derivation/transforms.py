@@ -1,0 +1,132 @@
+"""Transforms of general distributions, as SymPy functions. A clock is named by a `Str`.
+
+Each is an integral of t^order e^(-xt) against a weight. For clocks that start together the weight is the
+density of the `fired` clock times the survival functions of the `others`; if `fired` is empty, it is those
+survival functions alone.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import mpmath
+from sympy import Add, Expr, Function, S, Tuple, factorial
+from sympy.core.symbol import Str
+
+
+class _Transform(Function):  # type: ignore[misc]
+    is_number = False
+
+    def _eval_evalf(self, precision: int) -> None:
+        return None
+
+    def _eval_is_commutative(self) -> bool:
+        return True
+
+
+class Lst(_Transform):
+    """Lst(clock, order, x): the derivative of that order of the Laplace-Stieltjes transform g*, at x."""
+
+    @classmethod
+    def eval(cls, clock: Str, order: Expr, x: Expr) -> Expr | None:
+        return S.One if order == 0 and x == 0 else None
+
+    def _eval_derivative(self, symbol: Expr) -> Expr:
+        clock, order, x = self.args
+        return x.diff(symbol) * Lst(clock, order + 1, x)
+
+    def _sympystr(self, printer: Any) -> str:
+        clock, order, x = self.args
+        return f"lst({clock}, {printer.doprint(x)}{f', {order}' if order else ''})"
+
+
+class Moment(_Transform):
+    """Moment(clock, order): the mean of that power of the clock's time."""
+
+    def _eval_derivative(self, symbol: Expr) -> Expr:
+        return S.Zero
+
+    def _sympystr(self, printer: Any) -> str:
+        clock, order = self.args
+        return f"mean({clock})" if order == 1 else f"moment({clock}, {order})"
+
+
+class Race(_Transform):
+    """Race(fired, others, order, x): the integral for two or more clocks."""
+
+    def _eval_derivative(self, symbol: Expr) -> Expr:
+        fired, others, order, x = self.args
+        return -x.diff(symbol) * Race(fired, others, order + 1, x)
+
+    def _sympystr(self, printer: Any) -> str:
+        fired, others, order, x = self.args
+        head = f"wins({fired}; " if fired.name else "runs("
+        return f"{head}{', '.join(map(str, others))}; {printer.doprint(x)}{f', {order}' if order else ''})"
+
+
+class Under(_Transform):
+    """Under(fired, others, order, x, generator, j): with a further factor Occupancy(generator, j, t).
+
+    For one clock this is entry (0, j) of the matrix function g*(xI - Q), or of a derivative.
+    """
+
+
+class Occupancy(Function):  # type: ignore[misc]
+    """Occupancy(generator, j, t): entry (0, j) of e^(Qt), where Q is a tuple of rows."""
+
+    @property
+    def is_number(self) -> bool:
+        return not self.free_symbols
+
+    def _eval_is_commutative(self) -> bool:
+        return True
+
+    def _eval_evalf(self, precision: int) -> Expr | None:
+        if self.free_symbols:
+            return None
+        generator, column, time = self.args
+        # The guard digits cover entries far smaller than the matrix as a whole.
+        with mpmath.workprec(2 * precision + 20 * len(generator)):
+            rows = [[(entry * time)._to_mpmath(mpmath.mp.prec) for entry in row] for row in generator]
+            return Expr._from_mpmath(mpmath.expm(mpmath.matrix(rows))[0, int(column)], precision)
+
+
+def weight_arguments(clocks: Sequence[str], fired: str | None) -> tuple[Str, Tuple]:
+    return Str(fired or ""), Tuple(*(Str(clock) for clock in sorted(clocks) if clock != fired))
+
+
+def integral(clocks: Sequence[str], fired: str | None, order: int, x: Expr) -> Expr:
+    """The integral for clocks started together: that `fired` fires first, or with None that all still run."""
+    if not clocks:
+        return factorial(order) / x ** (order + 1)
+    if len(clocks) > 1:
+        return Race(*weight_arguments(clocks, fired), order, x)
+    if fired is None:
+        return survival_by_parts(clocks, order, x)
+    return Moment(Str(fired), order) if x == 0 and order else (-1) ** order * Lst(Str(fired), order, x)
+
+
+def survival_by_parts(clocks: Sequence[str], order: int, x: Expr) -> Expr:
+    """The integral of the survival functions, through those of the firings."""
+
+    def firings(power: int) -> Expr:
+        return Add(*(integral(clocks, clock, power, x) for clock in clocks))
+
+    if x == 0:
+        return firings(order + 1) / (order + 1)
+    ended = Add(*(x**power / factorial(power) * firings(power) for power in range(order + 1)))
+    return factorial(order) * (1 - ended) / x ** (order + 1)
+
+
+def by_firings(value: Expr) -> Expr:
+    """The value in integrals that have no relation among them for distributions in general."""
+
+    def rewritten(race: Expr) -> Expr:
+        fired, others, order, x = race.args
+        names = [each.name for each in others]
+        if not fired.name:
+            return by_firings(survival_by_parts(names, int(order), x))
+        if order == 0 and x == 0 and fired.name > names[-1]:  # one of the clocks fires first
+            return 1 - Add(*(integral([fired.name, *names], name, 0, x) for name in names))
+        return race
+
+    return value.xreplace({race: rewritten(race) for race in value.atoms(Race)})
