@@ -31,6 +31,21 @@ class Transform(NamedTuple):
     budget: int
 
 
+class Goal(NamedTuple):
+    """The error that passes without a warning: `target` of the value or, for a probability, `target` itself.
+
+    A small probability must still have its leading digits right, unless the error is below `floor`.
+    """
+
+    target: float
+    probability: bool
+    floor: float = 1e-250
+
+    def allowed(self, size: Array) -> Array:
+        """The error allowed in values of this size."""
+        return np.maximum(self.target * (np.minimum(1e4 * size, 1) if self.probability else size), self.floor)
+
+
 def damping_groups(transform: Transform, t: Array) -> Iterator[tuple[Array, float, Array]]:
     """Groups of times, each with the real part of s that suits it, and the magnitudes there.
 
@@ -50,7 +65,7 @@ def damping_groups(transform: Transform, t: Array) -> Iterator[tuple[Array, floa
         yield np.flatnonzero(group), dampings[k], magnitudes[k]
 
 
-def octaves(transform: Transform, damping: float, start: float, tolerance: Array) -> Iterator[Piecewise]:
+def octaves(transform: Transform, damping: float, start: float, error: Array) -> Iterator[Piecewise]:
     """Fits of the integrand up to the frequency `start`, and then over each octave, in units of the damping.
 
     The columns are followed by copies that taper smoothly to zero across the octave.
@@ -63,10 +78,13 @@ def octaves(transform: Transform, damping: float, start: float, tolerance: Array
         taper = np.vectorize(math.erfc)(10 * y / low - 15) / 2 if low else np.ones(y.shape)
         return np.concatenate([plain, plain * taper[..., None]], axis=-1)
 
+    def tolerance(fit: Piecewise) -> Array:
+        noise = np.tile(np.hsplit(abs(fit.series).sum(axis=1), 2)[0], 2) * 1e-13
+        limit: Array = np.tile(1e-4 * error, 2) + noise + 1e-290
+        return limit
+
     while True:
-        fit = fit_piecewise(
-            integrand, edges[:-1], edges[1:], lambda _: np.tile(tolerance, 2), transform.budget
-        )
+        fit = fit_piecewise(integrand, edges[:-1], edges[1:], tolerance, transform.budget)
         yield fit
         low = edges[-1]
         count = max(4, round(low / 2 / (fit.right - fit.left).max()))
@@ -86,16 +104,38 @@ def extrapolated(sums: list[Array]) -> tuple[Array, Array]:
     return np.where(refined_error < plain_error, refined, last).real, np.minimum(refined_error, plain_error)
 
 
+def lasting_bands(probe: Transform, t: float, target: float) -> list[tuple[float, Array]]:
+    """The top frequency of each high octave, and the relative size of its oscillation at time t."""
+    damping, bands = 5 / t, []
+    magnitude = probe.magnitude(np.array([damping]))[0] + 1e-280
+    below = np.zeros(len(magnitude))
+    for fit in octaves(
+        probe._replace(budget=500), damping, max(40, probe.slow / damping), target * magnitude
+    ):
+        plain, tapered = np.split(fit.laplace(np.array([-5j]))[0], 2)
+        if fit.left[0] > max(40, probe.slow / damping) * 1.5:
+            bands.append((fit.right[-1] * damping, abs(below + tapered) * 50 / magnitude))
+        below = plain - tapered
+        if len(fit.left) > CHEAP_PANELS or fit.right[-1] * damping > 2 * probe.fast:
+            break
+    return bands
+
+
 def invert_group(
-    transform: Transform, t: Array, damping: float, magnitude: Array, target: float, allowed: Array
+    transform: Transform,
+    t: Array,
+    damping: float,
+    magnitude: Array,
+    goal: Goal,
+    bands: list[tuple[float, Array]],
 ) -> Array:
-    """[value or error, time, column]: well within the relative `target` or, if that is costly, `allowed`."""
+    """[value or error, time, column]: well within the relative target, or as allowed if that is costly."""
     x, growth = damping * t, np.exp(damping * t)[:, None] / np.pi
-    start = max(24 / x.max(), transform.slow / damping, 2)
-    total, misfit = np.zeros((len(t), len(magnitude)), dtype=complex), 1e-13 * magnitude
+    start, size = max(24 / x.max(), transform.slow / damping, 2), growth * magnitude / 50
+    total, misfit = np.zeros(size.shape, dtype=complex), 1e-13 * magnitude
     result, active = np.full((2, *total.shape), np.inf), np.ones(len(t), dtype=bool)
     sums: list[Array] = []
-    for fit in octaves(transform, damping, start, np.maximum(1e-4 * target * magnitude, 1e-290)):
+    for fit in octaves(transform, damping, start, goal.target * magnitude):
         plain, tapered = np.zeros((2, *total.shape), dtype=complex)
         plain[active], tapered[active] = np.hsplit(fit.laplace(-1j * x[active]), 2)
         sums, total = [*sums[-4:], growth * (total + tapered)], total + plain
@@ -103,14 +143,31 @@ def invert_group(
         if len(sums) < 5:
             continue
         value, error = extrapolated(sums)
-        error = error + growth * misfit
-        cheap, bandwidth = len(fit.left) < CHEAP_PANELS, fit.right[-1]
-        spent = 2 * len(fit.left) > transform.budget
-        better = active[:, None] & ((error < result[1]) | (not spent))
-        result = np.where(better, [value, error], result)
-        goal = target / 100 * np.maximum(growth * magnitude / 50, abs(value)) if cheap else allowed / 3
-        if not (cheap and bandwidth * damping < transform.fast):
-            active &= (error > np.maximum(goal, 2 * growth * misfit)).any(axis=1) | (bandwidth * x < 200)
+        bandwidth = fit.right[-1] * damping
+        error = error + growth * misfit + size * sum(part for top, part in bands if 2 * top > bandwidth)
+        cheap, spent = len(fit.left) < CHEAP_PANELS, 2 * len(fit.left) > transform.budget
+        result = np.where(active[:, None] & ((error < result[1]) | (not spent)), [value, error], result)
+        if not (cheap and bandwidth < transform.fast):
+            enough = goal.target / 100 * np.maximum(size, abs(value)) if cheap else goal.allowed(size) / 3
+            active &= (error > np.maximum(enough, 2 * growth * misfit)).any(axis=1) | (bandwidth * t < 200)
         if spent or not active.any() or bandwidth > 1e300:
             break
     return result
+
+
+def invert(transform: Transform, t: Array, goal: Goal, probe: Transform | None) -> Array:
+    """[value, error or typical size, time, column].
+
+    Long delays can make high frequencies too costly to visit on suspicion. The probe, a cheaper model with
+    the same fast cycles, tells whether there is anything to find there.
+    """
+    parts, rows = [], []
+    for group, damping, magnitude in damping_groups(transform, t):
+        part = np.zeros((3, len(group), len(magnitude)))
+        part[2] = np.exp(damping * t[group, None]) * magnitude / 150
+        if magnitude.any():
+            bands = lasting_bands(probe, t[group].min() / 4, goal.target) if probe else []
+            part[:2] = invert_group(transform, t[group], damping, magnitude, goal, bands)
+        parts.append(part)
+        rows.append(group)
+    return np.concatenate(parts, axis=1)[:, np.argsort(np.concatenate(rows))]

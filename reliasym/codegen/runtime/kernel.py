@@ -1,12 +1,13 @@
 """What a period does as a function of its age: the kernel of the renewal equations."""
 
-from collections.abc import Sequence
+import copy
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
 from .chains import chain_of, first_rows
 from .distribution import Distribution
-from .piecewise import Piecewise, fit_piecewise
+from .piecewise import Piecewise, fit_piecewise, interpolated
 from .process import Period, Process, Reward
 from .quadrature import EARLIEST, end_terms, first_panels, race_curves
 from .values import Array
@@ -17,9 +18,12 @@ class Kernel:
 
     Each column is a lump `start` at age 0, a `density`, and a `lump` at the age `delay` when a deterministic
     clock fires. A period without clocks is kept in rate form: `start` holds its columns per unit time.
+    The columns serve for times within `span`.
     """
 
-    def __init__(self, process: Process, period: Period, rewards: Sequence[Reward]) -> None:
+    def __init__(
+        self, process: Process, period: Period, rewards: Sequence[Reward], span: tuple[float, float]
+    ) -> None:
         ending = [process.arcs[number].target for number, _, _, ends in period.moves if ends]
         self.period, self.targets, count = period, sorted(set(ending)), len(rewards)
         self.weights = np.zeros((len(period.clocks) + 1, len(period.states), count + 1 + len(self.targets)))
@@ -33,11 +37,13 @@ class Kernel:
         self.start: Array = self.weights[0, 0]
         self.lump, self.delay = np.zeros_like(self.start), np.inf
         self.density: Piecewise | None = None
-        self.error = 0.0
+        self.span, self.error, self.clocks = span, 0.0, period.clocks
+        if period.clocks:
+            self.fit([Distribution() if 2 * span[1] < c.atom() < np.inf else c for c in period.clocks])
 
-    def fit(self, cutoff: float, earliest: float, latest: float) -> None:
-        """Fit the columns for times in this range, as if no deterministic clock fired after `cutoff`."""
-        self.clocks = [Distribution() if cutoff < c.atom() < np.inf else c for c in self.period.clocks]
+    def fit(self, clocks: list[Distribution]) -> None:
+        """Fit the columns, with these in place of the period's clocks."""
+        self.clocks, (earliest, latest) = clocks, self.span
         self.chain = chain_of(self.period.exits, self.period.inner, np.arange(1))
         end, *lumps = end_terms(self.clocks, self.chain, 0)
         self.delay = float(end[0])
@@ -46,20 +52,25 @@ class Kernel:
         def tolerance(fit: Piecewise) -> Array:
             # Relative to the mass so far, so that a result which is tiny at an early time is still right.
             masses = abs(fit.series[:, 0])
-            mass: Array = np.maximum(masses.cumsum(axis=0), masses[fit.left < earliest].sum(axis=0))
-            return 1e-13 * mass + 1e-250
+            through = masses.cumsum(axis=0)
+            wide = (fit.right > 2 * fit.left)[:, None]
+            mass = np.where(wide, np.minimum(through, 30 * (through - masses)), through)
+            limit: Array = 1e-13 * np.maximum(mass, masses[fit.right <= earliest].sum(axis=0)) + 1e-250
+            return limit
 
         _, left, right = first_panels(self.clocks, self.chain, np.minimum(end, 200 * latest))
         fit = fit_piecewise(self.columns_at, left, right, tolerance, 1500)
-        total = abs(fit.series[:, 0]).sum(axis=0) + self.start + 1e-200
-        self.error = float((fit.errors().sum(axis=0) / total).max())
-        self.density = Piecewise(*(part[fit.series.any(axis=(1, 2))] for part in fit))
+        masses = abs(fit.series[:, 0])
+        self.error = float((fit.errors().sum(axis=0) / (masses.sum(axis=0) + 1e-200)).max())
+        self.density = Piecewise(
+            *(part[(masses > 1e-20 * masses.cumsum(axis=0)).any(axis=1)] for part in fit)
+        )
 
     def columns_at(self, ages: Array) -> Array:
         """The density of each column at ages[i, k], as [i, k, column]."""
-        ages = np.maximum(ages, EARLIEST)
-        curves = race_curves(self.clocks, ages)
-        curves[..., 1:] /= ages[..., None]
+        positive = np.maximum(ages, EARLIEST)
+        curves = race_curves(self.clocks, positive)
+        curves[..., 1:] /= positive[..., None]
         rows = first_rows(self.chain, np.zeros(len(ages), dtype=int), ages)[..., :-1]
         columns: Array = (curves[..., None, :] @ np.tensordot(rows, self.weights, (2, 1)))[..., 0, :]
         return columns
@@ -78,3 +89,33 @@ class Kernel:
         assert self.density is not None
         total: Array = self.start + self.density.integral(ages)
         return total
+
+    def after(self, age: float) -> Piecewise:
+        """The density beyond an age, as a function of the time since then."""
+        assert self.density is not None
+        left, right, _ = (part[self.density.right > age] for part in self.density)
+        return interpolated(lambda x: self.columns_at(age + x), np.maximum(left - age, 0), right - age)
+
+    def flows_among(self, columns: Array) -> dict[int, Array]:
+        """The flows among some columns, by target."""
+        return dict(zip(self.targets, columns[len(columns) - len(self.targets) :], strict=True))
+
+
+def typical_time(clock: Distribution) -> float:
+    """Roughly when a clock fires."""
+    return float(np.median(np.array(clock.landmarks())))
+
+
+def silenced(kernels: Mapping[int, Kernel], chosen: Callable[[Distribution], bool]) -> dict[int, Kernel]:
+    """The kernels as they would be if the chosen clocks never fired."""
+    result = dict(kernels)
+    for i, kernel in kernels.items():
+        if any(map(chosen, kernel.clocks)):
+            result[i] = copy.copy(kernel)
+            result[i].fit([Distribution() if chosen(clock) else clock for clock in kernel.clocks])
+    return result
+
+
+def until_due(kernels: Mapping[int, Kernel], delay: float) -> dict[int, Kernel]:
+    """The kernels without the deterministic clocks of this delay or more."""
+    return silenced(kernels, lambda clock: bool(delay <= clock.atom() < np.inf))

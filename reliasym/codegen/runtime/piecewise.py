@@ -1,6 +1,7 @@
 """Piecewise polynomials, whose Laplace transforms are exact however fast the exponential oscillates."""
 
 from collections.abc import Callable
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -35,37 +36,61 @@ class Piecewise(NamedTuple):
 
     def laplace(self, s: Array) -> Array:
         """The integrals of exp(-s x) times each column, as [s, column]."""
-        nodes, analysis = lobatto_rule(24)
-        rule = analysis[0, :, None] * np.polynomial.legendre.legvander(2 * nodes - 1, 23)
         reach = abs(s).max()
         first, last = np.searchsorted(self.right, 1 / reach), np.count_nonzero(self.left * s.real.min() < 750)
         # One Taylor series in s covers all the panels that lie close to zero.
-        x = reach * (self.left[:first, None] + (self.right - self.left)[:first, None] * nodes)
-        powers = np.vander(x.ravel(), 19, increasing=True) / np.cumprod([1.0, *range(1, 19)])
-        masses = (rule @ self.series[:first]).reshape(x.size, self.series.shape[-1])
-        total: Array = np.vander(-s / reach, 19, increasing=True) @ (powers.T @ masses)
-        batch = 1 + 2**12 // len(s)
+        x = self.left[:first, None] + (self.right - self.left)[:first, None] * lobatto_rule(24)[0]
+        masses = (moment_tables()[0] @ self.series[:first]).reshape(x.size, self.series.shape[-1])
+        total: Array = np.vander(-s / reach, 19, True) @ (taylor_terms(reach * x.ravel(), 19) @ masses)
+        batch = 1 + 2**11 // len(s)
         for start in range(first, last, batch):
             part = slice(start, min(start + batch, last))
-            moments = legendre_moments(s, self.left[part, None], self.right[part, None], rule)
+            moments = legendre_moments(s, self.left[part, None], self.right[part, None])
             total = total + np.tensordot(moments, self.series[part], axes=([0, 1], [1, 0]))
         return total
 
 
-def legendre_moments(s: Array, left: Array, right: Array, rule: Array) -> Array:
+def taylor_terms(x: Array, count: int) -> Array:
+    """x^n / n!, as [n, x]."""
+    terms = np.ones((count, len(x)), dtype=x.dtype)
+    for n in range(1, count):
+        np.multiply(terms[n - 1], x * (1 / n), out=terms[n])
+    return terms
+
+
+@cache
+def moment_tables() -> tuple[Array, Array]:
+    """Weights times Legendre polynomials, as [node, degree]; and the means of x^n times each, on [-1, 1]."""
+    nodes, analysis = lobatto_rule(24)
+    rule = analysis[0, :, None] * np.polynomial.legendre.legvander(2 * nodes - 1, 23)
+    return rule, rule.T @ np.vander(2 * nodes - 1, 36, increasing=True)
+
+
+def legendre_moments(s: Array, left: Array, right: Array) -> Array:
     """The mean of exp(-s x) times each Legendre polynomial of a panel, as [degree, panel, s].
 
-    They are Bessel functions: by their recurrence where s x varies much over the panel, else by quadrature.
+    They are Bessel functions: by their recurrence where s x varies much over the panel, else by their series.
     """
-    first, last, z = np.exp(-s * left), np.exp(-s * right), s * (right - left) / 2
-    moments, inverse = np.empty((len(rule), *z.shape), dtype=z.dtype), 1 / z
-    moments[0] = (first - last) / 2 * inverse
-    moments[1] = (moments[0] - (first + last) / 2) * inverse
-    for k in range(1, len(rule) - 1):
-        moments[k + 1] = moments[k - 1] + (2 * k + 1) * inverse * moments[k]
-    slow = abs(z) < 7
-    moments[:, slow] = first[slow] * (rule.T @ np.exp(-2 * lobatto_rule(24)[0][:, None] * z[slow]))
+    first, z = np.exp(-s * left), s * (right - left) / 2
+    moments, slow = np.empty((24, *z.shape), dtype=z.dtype), abs(z) < 6
+    if not slow.all():
+        last, inverse = np.exp(-s * right), 1 / z
+        moments[0] = (first - last) / 2 * inverse
+        moments[1] = (moments[0] - (first + last) / 2) * inverse
+        for k in range(1, 23):
+            moments[k + 1] = moments[k - 1] + (2 * k + 1) * inverse * moments[k]
+    if slow.any():
+        series = (moment_tables()[1] @ taylor_terms(-z[slow], 36).view(float)).view(z.dtype)
+        moments[:, slow] = first[slow] * np.exp(-z[slow]) * series
     return moments
+
+
+def interpolated(function: Callable[[Array], Array], left: Array, right: Array) -> Piecewise:
+    """Interpolate a function that takes x as [panel, node] and returns [panel, node, column]."""
+    nodes, analysis = lobatto_rule(24)
+    width = (right - left)[:, None]
+    x = inside_panels(left[:, None] + width * nodes, left[:, None], right[:, None])
+    return Piecewise(left, right, analysis @ (function(x) * width[..., None]))
 
 
 def fit_piecewise(
@@ -75,25 +100,15 @@ def fit_piecewise(
     tolerance: Callable[[Piecewise], Array],
     budget: int,
 ) -> Piecewise:
-    """Halve panels until the error of each is within its tolerance, or there would be more than `budget`.
-
-    The function takes x as [panel, node] and returns [panel, node, column].
-    """
-    nodes, analysis = lobatto_rule(24)
-
-    def fitted(a: Array, b: Array) -> Piecewise:
-        width = (b - a)[:, None]
-        x = inside_panels(a[:, None] + width * nodes, a[:, None], b[:, None])
-        return Piecewise(a, b, analysis @ (function(x) * width[..., None]))
-
-    fit = fitted(left, right)
+    """Halve panels until the error of each is within its tolerance, or there would be more than `budget`."""
+    fit = interpolated(function, left, right)
     while True:
         split = (fit.errors() > tolerance(fit)).any(axis=1) & (fit.right > fit.left * (1 + 1e-13))
         if not split.any() or len(split) + split.sum() > budget:
             return fit
         a, b = fit.left[split], fit.right[split]
         middle = np.where((a > 0) & (b > 3 * a), np.sqrt(a) * np.sqrt(b), (a + b) / 2)
-        halves = fitted(np.append(a, middle), np.append(middle, b))
+        halves = interpolated(function, np.append(a, middle), np.append(middle, b))
         order = np.argsort(np.append(fit.left[~split], halves.left))
         fit = Piecewise(
             *(np.concatenate([old[~split], new])[order] for old, new in zip(fit, halves, strict=True))

@@ -11,10 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .general import renewal_values
+from .inversion import Goal
 from .markov import JumpChain, markov_values
 from .phases import expand_phases, expanded_size
 from .process import Process, Reward, until_failure
-from .renewal import renewal_values
 from .values import AccuracyWarning, Array
 
 
@@ -57,14 +58,14 @@ def markov_survival(process: Process, t: Array) -> tuple[Curve, Curve]:
     )
 
 
-def by_phases(process: Process, rewards: Sequence[Reward], t: Array, cumulative: bool) -> Array | None:
-    """The rewards from the Markov chain of phases, if there is one and it is cheap to solve."""
-    if expanded_size(process) > 20_000:
-        return None
-    chain, copies = expand_phases(process, rewards)
-    if chain.size > 400 and JumpChain(chain).pace * t.max(initial=0) * (len(chain.arcs) + 1000) > 1e8:
-        return None
-    return markov_values(chain, copies, t, cumulative)
+def by_phases(process: Process, rewards: Sequence[Reward], t: Array, cumulative: bool) -> tuple[Array, Array]:
+    """The rewards from the Markov chain of phases, where there is one and it is cheap; and the times left."""
+    table, cheap = np.zeros((2, len(t), len(rewards))), np.zeros(len(t), dtype=bool)
+    if expanded_size(process) <= 20_000:
+        chain, copies = expand_phases(process, rewards)
+        cheap = (JumpChain(chain).pace * t * (len(chain.arcs) + 1000) < 1e8) | (chain.size <= 400)
+        table[:, cheap] = markov_values(chain, copies, t[cheap], cumulative)
+    return table, ~cheap
 
 
 def accuracy_target(process: Process) -> float:
@@ -75,7 +76,7 @@ def accuracy_target(process: Process) -> float:
 
 
 def by_renewal(
-    process: Process, rewards: Sequence[Reward], t: Array, cumulative: bool, unit: float | None
+    process: Process, rewards: Sequence[Reward], t: Array, cumulative: bool, probability: bool
 ) -> Array:
     """The rewards from the renewal equations, which take gains and losses apart and scaled to at most 1."""
     parts, factors = [], []
@@ -89,41 +90,41 @@ def by_renewal(
             factors.append(scale * (np.arange(len(rewards)) == column))
     if not parts or not len(t):
         return np.zeros((2, len(t), len(rewards)))
-    value, error, allowed = renewal_values(process, parts, t, cumulative, accuracy_target(process), unit)
-    missed = ~(error <= allowed + 1e-250)
+    goal = Goal(accuracy_target(process), probability, 1e-250 if cumulative else 1e-10)
+    value, error, allowed = renewal_values(process, parts, t, cumulative, goal)
+    missed = ~(error <= np.maximum(allowed, goal.allowed(value)))
     if missed.any():
-        time, worst = t[missed.any(axis=1)][0], (error * missed @ np.abs(factors)).max()
-        message = (
-            f"a time-dependent result misses its accuracy target at t = {time:g}: error up to {worst:.0e}"
-        )
+        time, worst = t[missed.any(axis=1)][0], (np.where(missed, error, 0) @ np.abs(factors)).max()
+        message = f"a result at t = {time:g} misses its accuracy target: its error may reach {worst:.0e}"
         warnings.warn(message, AccuracyWarning, stacklevel=2)
-    value = np.clip(np.where((value < error) & ~missed, 0, value), 0, unit)
+    value = np.clip(np.where((value < error) & ~missed, 0, value), 0, 1 if probability else None)
     return np.array([value @ factors, error @ np.abs(factors)])
 
 
 @np.errstate(all="ignore")
 def occupancy(process: Process, rewards: Sequence[Reward], t: Array) -> list[Curve]:
     """The expected reward of the state at each time; at a jump, the value just after it."""
-    table = by_phases(process, rewards, t, False)
-    return as_curves(by_renewal(process, rewards, t, False, 1.0) if table is None else table)
+    table, left = by_phases(process, rewards, t, False)
+    table[:, left] = by_renewal(process, rewards, t[left], False, True)
+    return as_curves(table)
 
 
 @np.errstate(all="ignore")
 def accumulated(process: Process, rewards: Sequence[Reward], t: Array) -> list[Curve]:
     """The expected total of each reward, from states and arcs, over (0, t]."""
-    table = by_phases(process, rewards, t, True)
-    return as_curves(by_renewal(process, rewards, t, True, None) if table is None else table)
+    table, left = by_phases(process, rewards, t, True)
+    table[:, left] = by_renewal(process, rewards, t[left], True, False)
+    return as_curves(table)
 
 
 @np.errstate(all="ignore")
 def survival(process: Process, t: Array) -> tuple[Curve, Curve]:
     """The reliability at each time, and the unreliability, which is not computed from it."""
     process = until_failure(process)
-    table = by_phases(process, survival_rewards(process), t, False)
-    if table is None:
-        failures = {number: 1.0 for number, arc in enumerate(process.arcs) if arc.target in process.failed}
-        value, error = by_renewal(process, [Reward({}, failures)], t, True, 1.0)
-        value = value + sum(process.initial.get(j, 0.0) for j in process.failed)
-        table = np.array([np.hstack([np.where(1 - value > error, 1 - value, 0), value]), np.tile(error, 2)])
+    table, left = by_phases(process, survival_rewards(process), t, False)
+    failures = {number: 1.0 for number, arc in enumerate(process.arcs) if arc.target in process.failed}
+    value, error = by_renewal(process, [Reward({}, failures)], t[left], True, True)
+    value = value + sum(process.initial.get(j, 0.0) for j in process.failed)
+    table[:, left] = np.hstack([np.where(1 - value > error, 1 - value, 0), value]), np.tile(error, 2)
     working, failed = as_curves(np.minimum(table, 1))
     return working, failed
