@@ -7,6 +7,7 @@ from reliasym.errors import InputError, ModelWarning, NoExactSolutionError, Reli
 from reliasym.version import __version__
 
 if TYPE_CHECKING:
+    from reliasym.codegen.evaluators import evaluator, generate
     from reliasym.derivation.derivation import Derivation, derive
     from reliasym.model.model import Model, load
 
@@ -20,6 +21,8 @@ __all__ = [
     "TooLargeError",
     "__version__",
     "derive",
+    "evaluator",
+    "generate",
     "load",
 ]
 
@@ -27,6 +30,8 @@ __all__ = [
 _HOMES = {
     "Derivation": "derivation.derivation",
     "derive": "derivation.derivation",
+    "evaluator": "codegen.evaluators",
+    "generate": "codegen.evaluators",
     "Model": "model.model",
     "load": "model.model",
 }

@@ -10,8 +10,8 @@ from reliasym.derivation import formulas
 from reliasym.derivation.analysis import Analysis, analyse
 from reliasym.derivation.atoms import LAPLACE
 from reliasym.derivation.readable import Detail, Readable
-from reliasym.errors import InputError, ModelWarning, TooLargeError
-from reliasym.model.model import Model
+from reliasym.errors import ModelWarning, TooLargeError
+from reliasym.model.model import Model, require_model
 from reliasym.model.parts import TIME_MEASURES
 from reliasym.model.settings import find_name, given_values
 
@@ -111,8 +111,7 @@ def derive(
     `values` matter only where an Erlang clock overlaps another and has a parameter for its number of phases.
     Raises NoExactSolutionError if clocks overlap and more than one of them is not phase-type.
     """
-    if not isinstance(model, Model):
-        raise InputError("derive takes a Model; get one from reliasym.load(...) or reliasym.Model(...)")
+    require_model(model)
     name = None if case is None else find_name("case", case, model.cases)
     analysis = analyse(model, name, given_values(model, values or {}))
     if analysis.fixed:

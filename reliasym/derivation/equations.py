@@ -9,7 +9,7 @@ from sympy import Add, Expr, S
 from reliasym.derivation.atoms import Atom
 from reliasym.derivation.graphs import closed_classes, predecessors, reachable
 from reliasym.derivation.kernel import Kernel
-from reliasym.derivation.process import FAILURE, START, Arc
+from reliasym.derivation.process import FAILURE, START
 from reliasym.derivation.regeneration import Epoch, regeneration_points, until_failure
 from reliasym.model.parts import Measure
 
@@ -56,7 +56,7 @@ class Equations:
 
     def mean_reward(self, measure: Measure, node: int) -> Expr:
         """The reward at s = 0, where the probabilities of all the ways out sum to 1."""
-        weights = {_arc_weight(measure, arc) for arc in self.epochs[node].exits}
+        weights = {arc.earns(measure) for arc in self.epochs[node].exits}
         if len(weights) != 1 or weights == {S.Zero}:
             return self.reward(measure, node)
         return self._time_reward(measure, node) + self._inner_reward(measure, node) + weights.pop()
@@ -74,7 +74,7 @@ class Equations:
         epoch = self.epochs[node]
         terms: list[Expr] = []
         for target, arcs in epoch.exits_by_target.items():
-            weights = [_arc_weight(measure, arc) for arc in arcs]
+            weights = [arc.earns(measure) for arc in arcs]
             if len(set(weights)) > 1:
                 terms += (w * self.kernel.firings(epoch, arc) for w, arc in zip(weights, arcs, strict=True))
             elif weights[0] != 0:
@@ -83,12 +83,8 @@ class Equations:
 
     def _inner_reward(self, measure: Measure, node: int) -> Expr:
         epoch = self.epochs[node]
-        weights = ((arc, _arc_weight(measure, arc)) for arc in epoch.inner)
+        weights = ((arc, arc.earns(measure)) for arc in epoch.inner)
         return Add(*(weight * self.kernel.firings(epoch, arc) for arc, weight in weights if weight != 0))
-
-
-def _arc_weight(measure: Measure, arc: Arc) -> Expr:
-    return S.Zero if arc.transition is None else measure.transition_weight(arc.transition)
 
 
 def starred(value: Expr) -> Expr:

@@ -152,6 +152,16 @@ class Kernel:
             self._chains[epoch] = Chain(label, epoch.clocks, totals, rates, meanings)
         return self._chains[epoch]
 
+    def exit_rates(self, epoch: Epoch) -> list[Expr]:
+        """The rate at which the epoch ends in each of its local states, by other means than its clocks."""
+        if not epoch.inner:
+            return list(self.chain(epoch).totals)
+        rates: dict[int, list[Expr]] = {node: [] for node in epoch.nodes}
+        for arc in epoch.exits:
+            if arc.clock is None:
+                rates[arc.source].append(arc.weight)
+        return [self.rates.sum(each) for each in rates.values()]
+
     def general(self, symbol: Atom) -> Expr:
         """An atom in rates, abbreviations and general transforms."""
         if symbol not in self._general:

@@ -62,7 +62,7 @@ class _Piece:
 def piecewise_integral(
     fired: Distribution | None, others: Sequence[Distribution], order: int, x: Expr, *chain: Expr
 ) -> Expr:
-    """∫ t^order e^(-xt) × density of `fired` × survival of `others`, × the occupancy of a `chain` if given."""
+    """∫ t^order e^(-xt) × density of `fired` × survival of `others` × the occupancy of `chain`, if any."""
     common = _Piece(Occupancy(*chain, _T) if chain else S.One, S(order), x)
     if fired is not None and fired.family == "deterministic":
         (time,) = fired.arguments

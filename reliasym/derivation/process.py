@@ -7,7 +7,7 @@ from functools import cached_property
 
 from sympy import Expr, S
 
-from reliasym.model.parts import Declarations, State, Transition, kept_clocks
+from reliasym.model.parts import Declarations, Measure, State, Transition, kept_clocks
 
 # Two nodes that are not states: where a random start is drawn, and where all failures end.
 START, FAILURE = -1, -2
@@ -23,6 +23,9 @@ class Arc:
     clock: str | None
     continues: bool  # the clocks keep their age
     transition: Transition | None
+
+    def earns(self, measure: Measure) -> Expr:
+        return S.Zero if self.transition is None else measure.transition_weight(self.transition)
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from reliasym.derivation.graphs import reachable
-from reliasym.derivation.process import Arc, Process
+from reliasym.derivation.process import Arc, Process, declared_process
+from reliasym.model.parts import Declarations
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,6 +71,21 @@ def until_failure(process: Process, start: int) -> Epoch:
 
 def regeneration_points(process: Process) -> list[int]:
     """The reachable nodes that are, at least sometimes, entered with no clock keeping its age."""
-    nodes = reachable(process.initial, lambda node: (arc.target for arc in process.nodes[node].arcs))
+    nodes = _reachable_nodes(process)
     entered = {arc.target for node in nodes for arc in process.nodes[node].arcs if not arc.continues}
     return sorted(entered | set(process.initial))
+
+
+def entry_kinds(model: Declarations) -> dict[str, str]:
+    """How each state is entered: "regenerative", "non-regenerative", "both" or "unreachable"."""
+    process = declared_process(model)
+    fresh = set(regeneration_points(process))
+    aged = {
+        arc.target for node in _reachable_nodes(process) for arc in process.nodes[node].arcs if arc.continues
+    }
+    kinds = (("unreachable", "non-regenerative"), ("regenerative", "both"))
+    return {name: kinds[at in fresh][at in aged] for at, name in enumerate(model.states)}
+
+
+def _reachable_nodes(process: Process) -> list[int]:
+    return reachable(process.initial, lambda node: (arc.target for arc in process.nodes[node].arcs))

@@ -20,7 +20,7 @@ _TESTS: dict[str, tuple[Callable[[Any], bool], str]] = {
     "whole": (lambda x: x > 0.5 and abs(x - PRECISE.nint(x)) <= SLACK, "must be a whole number, 1 or more"),
     "no tie": (lambda x: abs(x) > SLACK, "must not be zero, or two deterministic clocks tie"),
 }
-_KIND_DOMAINS = {"positive": "not negative", "probability": "probability", "real": "real"}
+KIND_DOMAINS = {"positive": "not negative", "probability": "probability", "real": "real"}
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ class Condition:
 def conditions(model: Declarations, case: str | None) -> Iterator[Condition]:
     """The conditions on parameters, rates, probabilities and the arguments of distributions."""
     for name, parameter in model.parameters.items():
-        yield Condition(parameter.symbol, _KIND_DOMAINS[parameter.kind], name, ("parameters", name))
+        yield Condition(parameter.symbol, KIND_DOMAINS[parameter.kind], name, ("parameters", name))
     for name, state in model.states.items():
         for at, arc in enumerate(state.transitions):
             role, domain = ("probability", "probability") if arc.clock else ("rate", "not negative")

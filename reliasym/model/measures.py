@@ -9,6 +9,17 @@ from reliasym.model.parts import Declarations, Measure, State, Transition
 
 LIFETIME_MEASURES = ("mtsf", "ttf_variance")
 
+DESCRIPTIONS = {
+    "mtsf": "The mean time to system failure",
+    "ttf_variance": "The variance of the time to system failure",
+    "availability": "The long-run share of time in up states",
+    "unavailability": "The long-run share of time in down and failed states",
+    "failure_frequency": "The long-run number of system failures per unit time",
+    "mtbf": "The mean time between failures",
+    "mean_up_time": "The mean time in up states between two failures",
+    "mean_down_time": "The mean time in down and failed states between two failures",
+}
+
 _FAILURES = Symbol("failure_frequency")
 _RATIOS = {
     "mtbf": 1 / _FAILURES,

@@ -75,6 +75,11 @@ class Model(Declarations):
         return (*BUILT_IN_MEASURES, *self.measures)
 
 
+def require_model(model: object) -> None:
+    if not isinstance(model, Model):
+        raise InputError("expected a Model; get one from reliasym.load(...) or reliasym.Model(...)")
+
+
 def load(model: str | Path) -> Model:
     """Read a model file, given by its path or by the name of a bundled model."""
     path = resources.locate(model)

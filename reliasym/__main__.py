@@ -1,0 +1,3 @@
+from reliasym.cli import main
+
+main(prog_name="reliasym")

@@ -1,0 +1,25 @@
+"""The command line. Commands import the engine only when they run, so that help comes at once."""
+
+import click
+
+from reliasym.cli.console import Commands
+from reliasym.cli.evaluating import evaluate, generate
+from reliasym.cli.models import check, list_models, new
+from reliasym.version import __version__
+
+
+@click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(__version__, prog_name="reliasym")
+def main() -> None:
+    """Derive MTSF, availability, busy periods and profit from a transition graph.
+
+    MODEL is a file, or the name of a bundled model (see `reliasym list`). The exit status is 0 for success,
+    1 if a claim fails or is undecided, and 2 for bad input.
+    """
+
+
+main.add_command(evaluate)
+main.add_command(generate)
+main.add_command(list_models)
+main.add_command(new)
+main.add_command(check)

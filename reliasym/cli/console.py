@@ -1,0 +1,99 @@
+"""What every command shares: errors, warnings and progress on standard error, and tables and JSON."""
+
+import io
+import json
+import math
+import sys
+import threading
+import time
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import click
+
+from reliasym.errors import InputError, ReliasymError, shorten
+
+BAD_INPUT, INTERRUPTED = 2, 130
+_PATIENCE = 2.0  # seconds before work counts as long
+
+
+class Commands(click.Group):
+    """Turns our errors into a message and an exit status, with no traceback."""
+
+    def main(self, *arguments: Any, **options: Any) -> Any:
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper):  # a console that cannot show λ must not stop the run
+                stream.reconfigure(errors="backslashreplace")
+        return super().main(*arguments, **options)
+
+    def invoke(self, context: click.Context) -> Any:
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", UserWarning)
+            warnings.showwarning = lambda message, *_, **__: note(f"warning: {message}")
+            try:
+                return super().invoke(context)
+            except ReliasymError as error:
+                for problem in error.problems if isinstance(error, InputError) else [error]:
+                    note(f"error: {problem}")
+                context.exit(BAD_INPUT)
+            except KeyboardInterrupt:
+                note("interrupted")
+                context.exit(INTERRUPTED)
+
+
+def note(text: str) -> None:
+    click.echo(text, err=True)
+
+
+@contextmanager
+def progress(activity: str) -> Iterator[None]:
+    """Says what is going on, and for how long, once it has taken a few seconds."""
+    done, began, live = threading.Event(), time.monotonic(), sys.stderr.isatty()
+
+    def report() -> None:
+        wait, shown = _PATIENCE, 0
+        while not done.wait(wait):
+            line = f"{activity}: {time.monotonic() - began:.0f} s"
+            click.echo(f"\r{line}" if live else line, err=True, nl=not live)
+            wait, shown = 1 if live else 2 * wait, len(line)
+        if live and shown:
+            click.echo(f"\r{' ' * shown}\r", err=True, nl=False)
+
+    reporter = threading.Thread(target=report, daemon=True)
+    reporter.start()
+    try:
+        yield
+    finally:
+        done.set()
+        reporter.join()
+
+
+def print_table(rows: Sequence[Sequence[object]]) -> None:
+    """Aligned columns. Floats get ten significant digits."""
+    cells = [[_cell(each) for each in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    for row in cells:
+        click.echo("  ".join(each.ljust(width) for each, width in zip(row, widths, strict=True)).rstrip())
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, float):
+        return "undefined" if math.isnan(value) else f"{value:.10g}"
+    return shorten(str(value), 200)
+
+
+def print_json(value: object) -> None:
+    click.echo(json.dumps(_plain(value), indent=2, allow_nan=False))
+
+
+def _plain(value: object) -> object:
+    """Infinity becomes "inf", and an undefined value null."""
+    if isinstance(value, Mapping):
+        return {key: _plain(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(each) for each in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return None if math.isnan(value) else str(float(value))
+    return value

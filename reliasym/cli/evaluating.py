@@ -1,0 +1,92 @@
+"""`eval` and `generate`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from reliasym.cli import options
+from reliasym.cli.console import note, print_json, print_table, progress
+from reliasym.outputs import write_outputs
+
+
+@click.command("eval")
+@options.model_argument
+@options.case_option
+@options.set_option
+@click.option(
+    "--time", "times", metavar="T", multiple=True, help="Also give the measures at time T. Repeats."
+)
+@options.json_option
+def evaluate(
+    source: str, case: str | None, settings: tuple[str, ...], times: tuple[str, ...], as_json: bool
+) -> None:
+    """Print the values of the measures."""
+    from reliasym.codegen.evaluators import Numbers
+
+    model = options.open_model(source)
+    case, instants = options.chosen_case(model, case), [options.number(each, "--time") for each in times]
+    with progress(f"solving {model.name}"):
+        numbers = Numbers.of(model, case, options.assignments(settings))
+        result = {
+            "model": model.name,
+            "case": case,
+            "parameters": {name: float(value) for name, value in numbers.point.items()},
+            "measures": numbers.call("evaluate"),
+            "states": numbers.call("state_shares"),
+        }
+        curves = numbers.call("transient", instants) if instants else {}
+    transient = [{"t": instant, **_at(curves, place)} for place, instant in enumerate(instants)]
+    if as_json:
+        print_json({**result, "transient": transient})
+    else:
+        _print_values(result, transient)
+
+
+def _at(curves: dict[str, Any], place: int) -> dict[str, Any]:
+    return {
+        name: _at(each, place) if isinstance(each, dict) else each[place] for name, each in curves.items()
+    }
+
+
+def _print_values(result: dict[str, Any], transient: list[dict[str, Any]]) -> None:
+    print_table([("measure", "value"), *result["measures"].items()])
+    click.echo()
+    print_table([("state", "share of time"), *result["states"].items()])
+    if transient:
+        rows = [
+            (name, *(each[name] for each in transient))
+            for name in ("t", "reliability", "unreliability", "availability")
+        ]
+        rows += [
+            (f"{name} over (0, t]", *(each["cumulative"][name] for each in transient))
+            for name in transient[0]["cumulative"]
+        ]
+        click.echo()
+        print_table(rows)
+
+
+@click.command()
+@options.model_argument
+@options.case_option
+@options.set_option
+@click.option(
+    "-o", "--output", metavar="FILE.py", help="The default is output/NAME.py; - is standard output."
+)
+@options.force_option
+def generate(
+    source: str, case: str | None, settings: tuple[str, ...], output: str | None, force: bool
+) -> None:
+    """Write a standalone NumPy module that evaluates the measures. --set changes its defaults."""
+    from reliasym.codegen import evaluators
+
+    model = options.open_model(source)
+    case = options.chosen_case(model, case)
+    with progress(f"solving {model.name}"):
+        text = evaluators.generate(model, case, values=options.assignments(settings))
+    if output == "-":
+        click.get_binary_stream("stdout").write(text.encode())
+        return
+    path = Path(output or f"output/{model.name}.py")
+    write_outputs({path: text}, force)
+    note(f"wrote {path}")

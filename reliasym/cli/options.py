@@ -1,0 +1,64 @@
+"""Options that several commands take, and the reading of their values."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import click
+
+from reliasym.cli.console import note
+from reliasym.errors import InputError, shorten
+
+if TYPE_CHECKING:
+    from reliasym.model.model import Model
+
+model_argument = click.argument("source", metavar="MODEL")
+case_option = click.option("--case", help="The particular case. The default is the model's first.")
+set_option = click.option(
+    "--set", "settings", metavar="NAME=VALUE", multiple=True, help="A parameter's value. Repeats."
+)
+json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+force_option = click.option("--force", is_flag=True, help="Replace a file that reliasym did not generate.")
+
+
+def open_model(source: str) -> "Model":
+    """Loads a model, and shows its warnings."""
+    from reliasym.model.model import load
+
+    model = load(source)
+    for warning in model.warnings[:20]:
+        note(f"warning: {warning}")
+    if len(model.warnings) > 20:
+        note(f"warning: and {len(model.warnings) - 20} more")
+    return model
+
+
+def chosen_case(model: "Model", case: str | None) -> str | None:
+    """The case for a numeric command. Says so if it is the first for want of a choice."""
+    from reliasym.model.settings import numeric_case
+
+    name = numeric_case(model, case)
+    if case is None and name is not None:
+        others = f" ({', '.join(map(shorten, model.cases))})" if len(model.cases) > 1 else ""
+        note(f"using the first case, {shorten(name)}" + (f"; choose with --case{others}" if others else ""))
+    return name
+
+
+def assignments(settings: Sequence[str], option: str = "--set") -> dict[str, str]:
+    """NAME=VALUE pairs. A later one replaces an earlier one with the same name."""
+    values = {}
+    for setting in settings:
+        name, equals, value = setting.partition("=")
+        if not equals or not name.strip():
+            raise InputError(f"{option} {shorten(setting)}: expected NAME=VALUE, as in {option} alpha=0.05")
+        values[name.strip()] = value
+    return values
+
+
+def number(text: str, option: str) -> float:
+    """A number as people type it, such as 1e-3 or 1/3."""
+    from reliasym.model.expressions import constant
+
+    try:
+        return float(constant(text))
+    except InputError as error:
+        raise InputError(f"{option}: {error}") from None

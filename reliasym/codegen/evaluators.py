@@ -1,0 +1,76 @@
+"""Evaluators as users ask for them: as source, as a module, and bound to checked parameter values."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from types import ModuleType
+from typing import Any
+
+from sympy import Expr
+
+from reliasym.codegen.module import generate_source, keywords, load_source
+from reliasym.derivation.analysis import Analysis, analyse
+from reliasym.errors import InputError
+from reliasym.model.model import Model, require_model
+from reliasym.model.settings import numeric_case, parameter_values, require_distributions
+
+
+def generate(model: Model, case: str | None = None, *, values: Mapping[str, object] | None = None) -> str:
+    """The source of a standalone evaluator module, for the case named or else the first.
+
+    `values` replace the model's defaults. Where an overlapping Erlang clock has a parameter for its number
+    of phases, the module is for that parameter's default alone.
+    """
+    require_model(model)
+    name = numeric_case(model, case)
+    point = parameter_values(model, name, values or {})
+    return generate_source(analyse(model, name, point), point)
+
+
+def evaluator(
+    model: Model, case: str | None = None, *, values: Mapping[str, object] | None = None
+) -> ModuleType:
+    """The module that `generate` writes, loaded without a file."""
+    return load_source(generate(model, case, values=values), model.name)
+
+
+@dataclass(frozen=True)
+class Numbers:
+    """A loaded evaluator at one point, addressed by the model's own names and raising its own errors."""
+
+    analysis: Analysis
+    point: Mapping[str, Expr]  # the exact values of the free parameters that have one
+    module: ModuleType
+    keywords: Mapping[str, str]
+
+    @classmethod
+    def of(cls, model: Model, case: str | None, values: Mapping[str, object]) -> "Numbers":
+        """For the case named or else the first, at the defaults with `values` in their place."""
+        require_model(model)
+        name = numeric_case(model, case)
+        require_distributions(model, name)
+        point = parameter_values(model, name, values)
+        return cls.at(analyse(model, name, point), point)
+
+    @classmethod
+    def at(cls, analysis: Analysis, point: Mapping[str, Expr]) -> "Numbers":
+        module = load_source(generate_source(analysis, point), analysis.model.name)
+        return cls(analysis, point, module, keywords(analysis.model))
+
+    def call(self, function: str, *times: Any, changes: Mapping[str, Any] | None = None) -> Any:
+        """One of the module's fixed functions, such as "evaluate", with some parameters changed."""
+        return self._run(getattr(self.module, function), times, changes or {})
+
+    def measure(self, name: str, changes: Mapping[str, Any] | None = None) -> Any:
+        return self._run(self.module.MEASURES[name], (), changes or {})
+
+    def _run(self, function: Any, times: tuple[Any, ...], changes: Mapping[str, Any]) -> Any:
+        values = {**{name: float(value) for name, value in self.point.items()}, **changes}
+        try:
+            return function(*times, **{self.keywords[name]: value for name, value in values.items()})
+        except (TypeError, ValueError) as error:
+            if not isinstance(error, ValueError) and "has no value" not in str(error):
+                raise
+            message = str(error).replace(
+                "pass it as a keyword argument", "give it one, as in --set NAME=VALUE"
+            )
+            raise InputError(message) from None

@@ -1,0 +1,236 @@
+"""Generating an evaluator module, and loading one without a file."""
+
+import re
+import textwrap
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from types import ModuleType
+
+from sympy import Expr, Symbol
+
+from reliasym import rendering
+from reliasym.codegen.embedding import embed, global_names
+from reliasym.codegen.functions import Functions
+from reliasym.codegen.identifiers import BUILTINS, Scope
+from reliasym.codegen.printing import escaped, number, packed, string
+from reliasym.derivation.analysis import Analysis
+from reliasym.model.conditions import KIND_DOMAINS
+from reliasym.model.distributions import distribution_text
+from reliasym.model.expressions import to_text
+from reliasym.model.measures import DESCRIPTIONS, linear_parts
+from reliasym.model.parts import Declarations, Parameter
+
+_FUNCTIONS = (
+    "evaluate",
+    "state_shares",
+    "reliability",
+    "unreliability",
+    "point_availability",
+    "cumulative",
+    "transient",
+)
+_OWN = (
+    "_SYSTEM",
+    "_METHODS",
+    "_derive",
+    "_graph",
+    "_rewards",
+    "_lifetime",
+    "_steady",
+    "_combine",
+    "_np",
+    "_others",
+)
+_IMPORTS = (("numpy as np", ""), ("numpy.typing", "ArrayLike"), ("typing", "Any"))
+_DENSE_STATES = 300  # above this, time-dependent measures need the sparse solvers
+_BLOCK_VALUES = 4_000_000  # floats held at once by one block's steps
+
+
+@dataclass(frozen=True)
+class _Keyword:
+    name: str
+    annotation: str
+    default: str
+    about: str
+
+
+def _local_scope(model: Declarations) -> Scope:
+    """Parameters choose first, and those whose names Python accepts as they are choose before the others."""
+    scope = Scope([*(name for name in global_names() if name.startswith("_")), *_OWN, "locals"])
+    for name in sorted(model.parameters, key=lambda each: each in scope or not each.isascii()):
+        scope(Symbol(name))
+    return scope
+
+
+def keywords(model: Declarations) -> dict[str, str]:
+    """The keyword argument of each free parameter: its name, but `lambda_` for lambda."""
+    scope = _local_scope(model)
+    return {name: scope(each.symbol) for name, each in model.parameters.items() if each.definition is None}
+
+
+def generate_source(analysis: Analysis, defaults: Mapping[str, Expr]) -> str:
+    model = analysis.model
+    scope = _local_scope(model)
+    functions = Functions(analysis, scope, numpy="_np" if "np" in scope else "np")
+    free = [each for each in model.parameters.values() if each.definition is None]
+    needs = _needs(analysis)
+    lifetime, steady = functions.lifetime(), functions.steady()
+    variables = max(steady.variables, lifetime.variables if lifetime else 0, 1)
+    public = Scope([*global_names(), *BUILTINS, *_OWN, *_FUNCTIONS, "ArrayLike", "MEASURES"])
+    arguments = [_parameter(scope, each, defaults.get(each.name)) for each in free]
+    arguments += (_clock(analysis, functions.clocks[name], name) for name in functions.general)
+    declared = {name: each.about for name, each in model.measures.items()}
+    context = {
+        "analysis": analysis,
+        "keywords": arguments,
+        "measures": [
+            (
+                public.claim(name, name),
+                name,
+                DESCRIPTIONS.get(name) or declared[name] or _described(analysis, name),
+            )
+            for name in model.measure_names
+        ],
+        "functions": _FUNCTIONS,
+        "time": scope.claim("time", "t"),
+        "names": {each: scope.claim(each, each) for each in ("wanted", "found", "combined")},
+        "numpy": functions.numpy,
+        "derive": functions.derive({Symbol(name) for name, users in needs.items() if "*" not in users}),
+        "process": functions.process(),
+        "rewards": functions.rewards(),
+        "lifetime": lifetime,
+        "steady": steady,
+        "combine": functions.combine(),
+        "domains": {scope(each.symbol): KIND_DOMAINS[each.kind] for each in free},
+        "uses": {name: _uses(analysis, name) for name in model.measure_names},
+        "needs": {scope(Symbol(name)): users for name, users in needs.items()},
+        "linear": [
+            *analysis.rewards,
+            *(name for name, each in analysis.formulas.items() if linear_parts(model, each)),
+        ],
+        "states": _nodes_by_state(analysis),
+        "general": [functions.clocks[name] for name in functions.general],
+        "block": min(8192, max(16, _BLOCK_VALUES // variables)),
+        "markov": not functions.clocks and len(analysis.process.nodes) <= _DENSE_STATES,
+    }
+    environment = rendering.environment(
+        filters={"string": string, "docstring": _docstring, "literal": _literal, "exported": _exported},
+        functions={"packed": packed},
+    )
+    own, tail = (
+        environment.get_template(f"python/{name}.py.jinja").render(context) for name in ("model", "system")
+    )
+    embedded = embed(["AccuracyWarning", *set(re.findall(r"\b_\w+", own + tail))], _IMPORTS)
+    return environment.get_template("python/module.py.jinja").render(
+        context, own=own, tail=tail, embedded=embedded
+    )
+
+
+def load_source(source: str, name: str) -> ModuleType:
+    """Runs generated source as a module. Users' text is in it only as escaped literals and checked names."""
+    module = ModuleType(name)
+    exec(compile(source, f"<evaluator of {name}>", "exec"), vars(module))
+    return module
+
+
+def _parameter(scope: Scope, parameter: Parameter, default: Expr | None) -> _Keyword:
+    if default is None:
+        return _Keyword(
+            scope(parameter.symbol), "ArrayLike | None", "None", f"{parameter.about} (no default)".strip()
+        )
+    return _Keyword(
+        scope(parameter.symbol),
+        "ArrayLike",
+        number(default),
+        f"{parameter.about} (default {number(default)})".strip(),
+    )
+
+
+def _clock(analysis: Analysis, keyword: str, name: str) -> _Keyword:
+    distribution = analysis.model.distributions(analysis.case).get(name)
+    default = f"default {distribution_text(distribution)}" if distribution else "no default"
+    about = analysis.model.clocks[name].about or "clock"
+    return _Keyword(keyword, "Any", "None", f"{about}, as a frozen scipy.stats distribution ({default})")
+
+
+def _described(analysis: Analysis, name: str) -> str:
+    measure = analysis.model.measures[name]
+    if measure.formula is not None:
+        return f"The value of {to_text(measure.formula)}"
+    states, labels = (
+        ", ".join(n for each in group for n in each.names) for group in (measure.time_in, measure.count)
+    )
+    parts = [f"share of time in {states}"] * bool(states) + [
+        f"number of {labels} events per unit time"
+    ] * bool(labels)
+    weighted = any(each.weight != 1 for each in (*measure.time_in, *measure.count))
+    return f"The {'weighted ' * weighted}long-run {' plus '.join(parts)}"
+
+
+def _uses(analysis: Analysis, name: str) -> list[str]:
+    symbols = analysis.formulas.get(name, Symbol(name)).free_symbols
+    return sorted(each.name for each in symbols if each.name not in analysis.model.parameters)
+
+
+def _needs(analysis: Analysis) -> dict[str, list[str]]:
+    """For each parameter with no default, the measures that need it; "*" if the process itself does."""
+    model = analysis.model
+    unset = [
+        name for name, each in model.parameters.items() if each.default is None and each.definition is None
+    ]
+    if not unset:
+        return {}
+
+    def names(values: Iterable[Expr]) -> set[str]:
+        return {symbol.name for value in values for symbol in model.in_free_parameters(value).free_symbols}
+
+    arguments = (each for law in model.distributions(analysis.case).values() for each in law.arguments)
+    users = {"*": names([*(arc.weight for arc in model.transitions), *arguments])}
+    for name in model.measure_names:
+        parts = (analysis.rewards[each] for each in _uses(analysis, name) if each in analysis.rewards)
+        weights = (each.weight for part in parts for each in (*part.time_in, *part.count))
+        users[name] = names([*weights, analysis.formulas.get(name, Symbol(name))])
+    return {
+        name: ["*"] if name in users["*"] else [user for user in users if name in users[user]]
+        for name in unset
+    }
+
+
+def _nodes_by_state(analysis: Analysis) -> dict[str, list[int]]:
+    nodes: dict[str, list[int]] = {name: [] for name in analysis.model.states}
+    for at, node in enumerate(analysis.process.nodes):
+        nodes[node.state.name].append(at)
+    return nodes
+
+
+def _docstring(text: str, indent: int = 0) -> str:
+    """Users' text, wrapped and then escaped, for a place inside a docstring."""
+    return f"\n{' ' * indent}".join(
+        map(escaped, textwrap.wrap(" ".join(text.split()), 92 - indent, break_on_hyphens=False))
+    )
+
+
+def _exported(names: Iterable[str]) -> list[str]:
+    """In the order that linters want for __all__: constants, classes, then the rest, numbers by value."""
+    return sorted(
+        names,
+        key=lambda name: (
+            not (name.isupper() and len(name) > 1),
+            not name[0].isupper(),
+            re.sub(r"\d+", lambda digits: digits[0].zfill(12), name),
+        ),
+    )
+
+
+def _literal(value: object, opening: str = "", indent: int = 4) -> str:
+    """A table of names and numbers as Python source, after `opening`."""
+    if isinstance(value, Mapping):
+        return packed(
+            f"{opening}{{",
+            (_literal(each, f"{string(key)}: ", indent + 4) for key, each in value.items()),
+            "}",
+            indent,
+        )
+    if isinstance(value, list):
+        return packed(f"{opening}[", map(_literal, value), "]", indent)
+    return opening + (string(value) if isinstance(value, str) else str(value))

@@ -1,0 +1,30 @@
+"""The Jinja environment that every output is laid out with."""
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+from reliasym import resources
+from reliasym.version import __version__
+
+
+def environment(
+    filters: Mapping[str, Callable[..., Any]],
+    functions: Mapping[str, Callable[..., Any]],
+    overrides: Path | None = None,
+    **options: Any,
+) -> jinja2.Environment:
+    """Templates are looked for in `overrides`, and then among the bundled ones."""
+    made = jinja2.Environment(
+        loader=jinja2.FileSystemLoader([*([overrides] if overrides else []), resources.TEMPLATES]),
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+        **options,
+    )
+    made.filters.update(filters)
+    made.globals.update(functions, version=__version__)
+    return made
