@@ -85,7 +85,7 @@ def generate(
     with progress(f"solving {model.name}"):
         text = evaluators.generate(model, case, values=options.assignments(settings))
     if output == "-":
-        click.get_binary_stream("stdout").write(text.encode())
+        click.echo(text.encode(), nl=False)
         return
     path = Path(output or f"output/{model.name}.py")
     write_outputs({path: text}, force)
