@@ -9,3 +9,4 @@ DIGITS = 300  # digits of a number, and size of its power of ten
 EXPRESSION_SIZE = 20_000  # symbols and digits, with powers and definitions multiplied out
 PHASE_STATES = 20_000  # states after clocks have been replaced by their phases
 ELIMINATION_STEPS = 500_000  # multiplications in solving for the measures
+SWEEP_POINTS = 1_000_000  # on the axis, times the curves in the family

@@ -1,0 +1,1 @@
+"""Studies on the generated evaluator: sweeps, sensitivities, optima and break-even points."""
