@@ -195,6 +195,27 @@ def test_an_infinite_variance_gives_an_infinite_moment(strictly):
     assert strictly(epoch_moments, [Frozen("G", stats.pareto(1.5))], [0.0])[0] == [np.inf]
 
 
+class NoisyLomax(stats.rv_continuous):
+    """A power-law tail whose survival function is 1 - cdf, and never quite reaches zero."""
+
+    def _pdf(self, x, c):
+        return c * (1 + x) ** (-c - 1)
+
+    def _cdf(self, x, c):
+        return (1 - 2**-52) * (1 - (1 + x) ** -c)
+
+    def _stats(self, c):
+        return 1 / (c - 1), None, None, None
+
+
+def test_rounding_noise_in_a_tail_is_cut_off_or_reported(strictly):
+    (stay,), _ = strictly(epoch, [Frozen("G", NoisyLomax(a=0)(5.0))], [0.0])
+    assert_allclose(stay, 0.25, rtol=1e-9)
+    with pytest.warns(AccuracyWarning) as caught:
+        strictly(epoch, [Frozen("G", NoisyLomax(a=0)(1.5))], [0.0])
+    assert "clock G is too coarse" in str(caught[0].message)
+
+
 def test_a_density_that_floats_cannot_resolve_is_reported(strictly):
     with pytest.warns(AccuracyWarning, match="relative error"):
         strictly(epoch, [Frozen("G", stats.gamma(0.1, loc=1))], [0.0])

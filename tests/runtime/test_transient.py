@@ -152,8 +152,8 @@ def test_an_oscillation_that_lasts_thousands_of_cycles_is_not_averaged_away(stri
 
 def test_a_fast_cycle_is_found_behind_a_long_delay(strictly):
     arcs = [Arc(0, 1, 1.0, 0), Arc(1, 2, 1.0, 1), Arc(2, 1, 1.0)]
-    process = Process(3, {0: 1.0}, arcs, [Uniform(1e5, 1e5 + 1e-3), Deterministic(100.0)], ())
-    (found,) = strictly(occupancy, process, [time_in(2)], np.array([1e5 + 202_000]))
+    process = Process(3, {0: 1.0}, arcs, [Uniform(2e5, 2e5 + 1e-3), Deterministic(100.0)], ())
+    (found,) = strictly(occupancy, process, [time_in(2)], np.array([2e5 + 202_000]))
     assert_allclose(found.value, maintenance_chance(100, 1, 202_000), atol=1e-6)
 
 
@@ -190,6 +190,11 @@ def test_no_times_only_time_zero_and_no_failures(strictly, repair):
     assert strictly(occupancy, ring(repair, repair), [time_in(0)], np.zeros(1))[0].value == 1
     working, failed = strictly(survival, queue(2, 0.0, repair), WIDE_TIMES)
     assert (working.value == 1).all() and not failed.value.any()
+
+
+def test_a_loop_that_takes_no_time_is_refused(strictly):
+    with pytest.raises(ValueError, match="clocks of length 0 form a loop"):
+        strictly(occupancy, ring(Deterministic(0.0), Deterministic(0.0)), [time_in(0)], np.ones(1))
 
 
 def test_a_result_that_cannot_be_resolved_comes_with_a_warning(strictly):

@@ -54,8 +54,8 @@ def power_series(jump: Array, *series: Array) -> list[Array]:
     power = np.broadcast_to(np.eye(jump.shape[-1]), jump.shape)
     sums = [np.zeros(jump.shape) for _ in series]
     for weights in zip(*series, strict=True):
-        for total, weight in zip(sums, weights, strict=True):
-            total += weight * power
+        for tally, weight in zip(sums, weights, strict=True):
+            tally += weight * power
         power = power @ jump
     return sums
 
@@ -112,13 +112,13 @@ def exponential_passage(chain: Array, rate: Value) -> Passage:
 
 def repeated(passage: Passage, count: Value) -> Passage:
     """The passage taken `count` times in a row, at least once, by binary powers."""
-    total, remaining = passage, np.reshape(count, (-1, 1, 1)) - 1
+    tally, remaining = passage, np.reshape(count, (-1, 1, 1)) - 1
     while remaining.any():
         remaining, odd = np.divmod(remaining, 2)
-        stay, end = in_series(total, passage)
-        total = np.where(odd, stay, total[0]), np.where(odd, end, total[1])
+        stay, end = in_series(tally, passage)
+        tally = np.where(odd, stay, tally[0]), np.where(odd, end, tally[1])
         passage = in_series(passage, passage)
-    return total
+    return tally
 
 
 def first_rows(chain: Array, points: Array, t: Array) -> Array:

@@ -38,15 +38,15 @@ class Echoes:
         """s F_d(s) for d = last, as [reward, s]."""
         equations = Equations(self.base, count, s)
         late = {i: (self.kernels[i].lump + sign * fit.laplace(s)).T for i, fit in self.overruns.items()}
-        sources, total = {Fraction(0): dict(self.initial)}, equations.earned({}, {})
+        sources, tally = {Fraction(0): dict(self.initial)}, equations.earned({}, {})
         for d in self.sums[: self.sums.index(last)]:
             visits = equations.visits(sources.get(d, {}))
-            total += equations.earned(visits, {i: late[i] for i in late if d + self.delays[i] == last})
+            tally += equations.earned(visits, {i: late[i] for i in late if d + self.delays[i] == last})
             for i, delay in self.delays.items():
                 for j, flow in self.kernels[i].flows_among(late[i]).items():
                     add_to(sources.setdefault(d + delay, {}), j, visits[i] * flow)
-        total += equations.earned(equations.visits(sources.get(last, {})), equations.columns)
-        return total if cumulative else s * total
+        tally += equations.earned(equations.visits(sources.get(last, {})), equations.columns)
+        return tally if cumulative else s * tally
 
     def solve(self, count: int, cumulative: bool, goal: Goal) -> Array:
         """[value or error, time, reward]."""

@@ -54,6 +54,8 @@ def damping_groups(transform: Transform, t: Array) -> Iterator[tuple[Array, floa
     """
     dampings = 5 / t.max() * 2.0 ** np.arange(np.log2(t.max()) - np.log2(t.min()) + 7)
     magnitudes, exponents = transform.magnitude(dampings), t[:, None] * dampings
+    if not np.isfinite(magnitudes).all():
+        raise ValueError("no solution in time: clocks of length 0 form a loop, or a time is far too large")
     bounds = exponents[..., None] + np.log(np.maximum(magnitudes, 1e-280))
     usable = (exponents > 2.6) & (exponents < 330)
     best = np.where(usable[..., None], bounds, np.inf).argmin(axis=1).min(axis=1)
@@ -132,23 +134,23 @@ def invert_group(
     """[value or error, time, column]: well within the relative target, or as allowed if that is costly."""
     x, growth = damping * t, np.exp(damping * t)[:, None] / np.pi
     start, size = max(24 / x.max(), transform.slow / damping, 2), growth * magnitude / 50
-    total, misfit = np.zeros(size.shape, dtype=complex), 1e-13 * magnitude
-    result, active = np.full((2, *total.shape), np.inf), np.ones(len(t), dtype=bool)
+    tally, misfit = np.zeros(size.shape, dtype=complex), 1e-13 * magnitude
+    result, active = np.full((2, *tally.shape), np.inf), np.ones(len(t), dtype=bool)
     sums: list[Array] = []
     for fit in octaves(transform, damping, start, goal.target * magnitude):
-        plain, tapered = np.zeros((2, *total.shape), dtype=complex)
+        plain, tapered = np.zeros((2, *tally.shape), dtype=complex)
         plain[active], tapered[active] = np.hsplit(fit.laplace(-1j * x[active]), 2)
-        sums, total = [*sums[-4:], growth * (total + tapered)], total + plain
+        sums, tally = [*sums[-4:], growth * (tally + tapered)], tally + plain
         misfit = misfit + np.hsplit(fit.errors(), 2)[0].sum(axis=0) / 10
         if len(sums) < 5:
             continue
         value, error = extrapolated(sums)
-        bandwidth = fit.right[-1] * damping
-        error = error + growth * misfit + size * sum(part for top, part in bands if 2 * top > bandwidth)
+        bandwidth, scale = fit.right[-1] * damping, np.maximum(size, abs(value))
+        error = error + growth * misfit + scale * sum(part for top, part in bands if 2 * top > bandwidth)
         cheap, spent = len(fit.left) < CHEAP_PANELS, 2 * len(fit.left) > transform.budget
         result = np.where(active[:, None] & ((error < result[1]) | (not spent)), [value, error], result)
         if not (cheap and bandwidth < transform.fast):
-            enough = goal.target / 100 * np.maximum(size, abs(value)) if cheap else goal.allowed(size) / 3
+            enough = goal.target / 100 * scale if cheap else goal.allowed(scale) / 3
             active &= (error > np.maximum(enough, 2 * growth * misfit)).any(axis=1) | (bandwidth * t < 200)
         if spent or not active.any() or bandwidth > 1e300:
             break
@@ -166,7 +168,7 @@ def invert(transform: Transform, t: Array, goal: Goal, probe: Transform | None) 
         part = np.zeros((3, len(group), len(magnitude)))
         part[2] = np.exp(damping * t[group, None]) * magnitude / 150
         if magnitude.any():
-            bands = lasting_bands(probe, t[group].min() / 4, goal.target) if probe else []
+            bands = lasting_bands(probe, t[group].min() / 8, goal.target) if probe else []
             part[:2] = invert_group(transform, t[group], damping, magnitude, goal, bands)
         parts.append(part)
         rows.append(group)

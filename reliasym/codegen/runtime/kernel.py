@@ -87,8 +87,8 @@ class Kernel:
     def total_by(self, ages: Array) -> Array:
         """The columns accumulated up to each age, without the lump."""
         assert self.density is not None
-        total: Array = self.start + self.density.integral(ages)
-        return total
+        tally: Array = self.start + self.density.integral(ages)
+        return tally
 
     def after(self, age: float) -> Piecewise:
         """The density beyond an age, as a function of the time since then."""

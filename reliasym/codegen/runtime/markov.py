@@ -29,14 +29,14 @@ def advance(rows: Array, matrix: Array, gain: Array, steps: Array) -> tuple[Arra
 def poisson_mixtures(means: Array, terms: Array) -> tuple[Array, Array]:
     """For N Poisson with each mean, the expectations of terms[N] and of the sum of terms[:N]."""
     sums = np.cumsum(terms, axis=0)[:-1]
-    last, total = np.empty((2, len(means), terms.shape[1]))
+    last, tally = np.empty((2, len(means), terms.shape[1]))
     for i, mean in enumerate(means):
         mode = int(mean)
         below, above = np.arange(mode, 0, -1) / mean, mean / np.arange(mode + 1, len(terms))
         weights = np.concatenate([np.cumprod(below)[::-1], [1], np.cumprod(above)])
         weights /= weights.sum()
-        last[i], total[i] = weights @ terms, weights[1:] @ sums
-    return last, total
+        last[i], tally[i] = weights @ terms, weights[1:] @ sums
+    return last, tally
 
 
 class JumpChain:
@@ -89,7 +89,7 @@ def markov_values(process: Process, rewards: Sequence[Reward], t: Array, cumulat
     few = means < (process.size**3 / (2 * len(process.arcs) + 2000) if process.size >= 32 else 0)
     for chosen, method in ((few, chain.by_jumps), (~few, chain.by_squaring)):
         if chosen.any():
-            rate, total = method(gain, means[chosen])
-            result[chosen] = total / chain.pace if cumulative else rate
+            rate, tally = method(gain, means[chosen])
+            result[chosen] = tally / chain.pace if cumulative else rate
     value, size = np.hsplit(result, 2)
     return np.array([value, size * (1e-12 + 1e-16 * few * means)[:, None]])

@@ -36,11 +36,11 @@ class PhaseType(ClockLaw):
         return stay, fire
 
     def across(self, chain: Array) -> Passage:
-        total = np.zeros((2, *chain.shape))
+        tally = np.zeros((2, *chain.shape))
         for chance, series in self.branches():
             passage = reduce(in_series, (repeated(exponential_passage(chain, rate), k) for k, rate in series))
-            total += np.reshape(chance, (-1, 1, 1)) * np.array(passage)
-        return total[0], total[1]
+            tally += np.reshape(chance, (-1, 1, 1)) * np.array(passage)
+        return tally[0], tally[1]
 
 
 class Hyperexponential(PhaseType):
@@ -83,12 +83,12 @@ class Erlang(PhaseType):
         # Sum the Poisson terms on whichever side of k they fall away, relative to the one at k.
         k, rate = self.parameters
         x = rate * t
-        early, term, total, step = x < k, np.ones(x.shape), np.zeros(x.shape), 0
-        while (term > 1e-17 * total).any():
+        early, term, tally, step = x < k, np.ones(x.shape), np.zeros(x.shape), 0
+        while (term > 1e-17 * tally).any():
             term = term * np.where(early, x / (k + step + 1), (k - step) / x)
-            total, step = total + term, step + 1
+            tally, step = tally + term, step + 1
         at_k = poisson_term(k, x)
-        return np.where(early, 1 - at_k * (1 + total), at_k * total), k * at_k
+        return np.where(early, 1 - at_k * (1 + tally), at_k * tally), k * at_k
 
 
 class Hypoexponential(PhaseType):

@@ -31,8 +31,8 @@ class Piecewise(NamedTuple):
         part = np.clip((ends - self.left[panel]) / (self.right - self.left)[panel], 0, 1)[:, None]
         weights = part * (analysis[0] @ np.polynomial.legendre.legvander(2 * part * nodes - 1, 23))
         before = np.cumsum(np.vstack([0 * self.series[0, 0], self.series[:, 0]]), axis=0)
-        total: Array = before[panel] + np.einsum("ik,ikc->ic", weights, self.series[panel])
-        return total
+        tally: Array = before[panel] + np.einsum("ik,ikc->ic", weights, self.series[panel])
+        return tally
 
     def laplace(self, s: Array) -> Array:
         """The integrals of exp(-s x) times each column, as [s, column]."""
@@ -41,13 +41,13 @@ class Piecewise(NamedTuple):
         # One Taylor series in s covers all the panels that lie close to zero.
         x = self.left[:first, None] + (self.right - self.left)[:first, None] * lobatto_rule(24)[0]
         masses = (moment_tables()[0] @ self.series[:first]).reshape(x.size, self.series.shape[-1])
-        total: Array = np.vander(-s / reach, 19, True) @ (taylor_terms(reach * x.ravel(), 19) @ masses)
+        tally: Array = np.vander(-s / reach, 19, True) @ (taylor_terms(reach * x.ravel(), 19) @ masses)
         batch = 1 + 2**11 // len(s)
         for start in range(first, last, batch):
             part = slice(start, min(start + batch, last))
             moments = legendre_moments(s, self.left[part, None], self.right[part, None])
-            total = total + np.tensordot(moments, self.series[part], axes=([0, 1], [1, 0]))
-        return total
+            tally = tally + np.tensordot(moments, self.series[part], axes=([0, 1], [1, 0]))
+        return tally
 
 
 def taylor_terms(x: Array, count: int) -> Array:

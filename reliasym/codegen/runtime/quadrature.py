@@ -111,26 +111,26 @@ def end_terms(clocks: Sequence[Distribution], chain: Array, power: int) -> tuple
 def integrate_epoch(clocks: Sequence[Distribution], chain: Array, power: int) -> Array:
     """The integrals weighted by t^power, as [point, stay or clock, state], each relatively accurate."""
     end, first, last = end_terms(clocks, chain, power)
-    total, error = first + last, np.zeros_like(first)
+    tally, error = first + last, np.zeros_like(first)
     points, left, right = first_panels(clocks, chain, end)
     while len(points):
         integral, estimate = panel_integrals(clocks, chain, power, points, left, right)
-        scale = total + EARLIEST
+        scale = tally + EARLIEST
         np.add.at(scale, points, integral)
         split = (estimate > 1e-14 * scale[points]).any(axis=(1, 2)) & (right > left * (1 + 1e-14))
         split &= (
             np.bincount(points, split)[points] < 200
         )  # more than this is noise, which halving cannot cure
-        np.add.at(total, points[~split], integral[~split])
+        np.add.at(tally, points[~split], integral[~split])
         np.add.at(error, points[~split], estimate[~split])
         points, left, right = points[split], left[split], right[split]
         middle = np.sqrt(left) * np.sqrt(right)
         points, left, right = np.tile(points, 2), np.append(left, middle), np.append(middle, right)
-    worst = (error / (total + EARLIEST)).max()
+    worst = (error / (tally + EARLIEST)).max()
     if power == 0:  # an epoch ends in exactly one way
-        endings = total[:, 1:].sum(axis=(1, 2)) + (total[:, 0] * chain[:, :-1, -1]).sum(axis=-1)
+        endings = tally[:, 1:].sum(axis=(1, 2)) + (tally[:, 0] * chain[:, :-1, -1]).sum(axis=-1)
         worst = np.maximum(worst, abs(endings - 1).max())
     if not worst <= 1e-9:
         message = f"an integral over a clock's distribution has a relative error of about {worst:.0e}"
         warnings.warn(message, AccuracyWarning, stacklevel=2)
-    return total
+    return tally

@@ -31,10 +31,10 @@ class Equations:
 
     def earned(self, visits: Mapping[int, Array], columns: Mapping[int, Array]) -> Array:
         """The transformed rate of each reward, as [reward, s], from these entries and periods."""
-        total = np.zeros((self.count, len(self.s)), dtype=self.s.dtype)
+        tally = np.zeros((self.count, len(self.s)), dtype=self.s.dtype)
         for i, column in columns.items():
-            total += np.reshape(column[: self.count], (self.count, -1)) * visits[i]
-        return total
+            tally += np.reshape(column[: self.count], (self.count, -1)) * visits[i]
+        return tally
 
 
 def transform_of(
@@ -76,7 +76,7 @@ def untimetabled(kernels: Mapping[int, Kernel], initial: Mapping[int, Value], ta
                 add_to(sources, j, visits * flow)
             if kernels[i].delay < np.inf:
                 handed = handed + table.handover[i][:, None] * visits * np.exp(-s * kernels[i].delay)
-        total = equations.earned(equations.visits(sources), equations.columns)
-        return total if table.cumulative else s * total + sign * handed
+        tally = equations.earned(equations.visits(sources), equations.columns)
+        return tally if table.cumulative else s * tally + sign * handed
 
     return transform_of(kernels, table.count, solve)

@@ -70,8 +70,8 @@ class Timetable:
     def completed(self, i: int) -> Array:
         """What a period from state i contributes after its clock has fired."""
         kernel = self.kernels[i]
-        total = kernel.total_by(np.array([kernel.delay]))[0] + kernel.lump
-        return total[: self.count] if self.cumulative else self.handover[i]
+        tally = kernel.total_by(np.array([kernel.delay]))[0] + kernel.lump
+        return tally[: self.count] if self.cumulative else self.handover[i]
 
     def solve(self, t: Array) -> tuple[Array, Array]:
         """The contribution at each time, and which times it covers; it is zero at the others."""
