@@ -10,3 +10,6 @@ EXPRESSION_SIZE = 20_000  # symbols and digits, with powers and definitions mult
 PHASE_STATES = 20_000  # states after clocks have been replaced by their phases
 ELIMINATION_STEPS = 500_000  # multiplications in solving for the measures
 SWEEP_POINTS = 1_000_000  # on the axis, times the curves in the family
+REPLICATIONS = 100_000
+SIMULATION_STEPS = 40_000  # events of one replication in one stretch of a simulation
+REQUESTED_STEPS = 2_000_000  # and within a horizon that the user has asked for
