@@ -59,16 +59,7 @@ class Derivation:
     def steps(self, measure: str, level: str = "parameters") -> tuple[tuple[Symbol, Expr], ...]:
         """A chain of (name, expression), each in terms of earlier names. The last is the measure."""
         name = find_name("measure", measure, self.model.measure_names)
-        steps, value = formulas.named_steps(self._analysis, name)
-        chain = [*steps.items(), (Symbol(name), value)]
-        rewrite = formulas.level_of(self._analysis, _detail(level))
-        used = dict.fromkeys(each for _, step in chain for each in sorted(step.free_symbols, key=str))
-        kernel = [
-            (each, rewrite(each))
-            for each in used
-            if self._analysis.kernel.defines(each) and level != "kernel"
-        ]
-        return (*kernel, *((symbol, self._analysis.in_parameters(step)) for symbol, step in chain))
+        return formulas.chain_of_steps(self._analysis, name, _detail(level))
 
     def transform(self, measure: str, level: str = "parameters") -> tuple[Expr, Expr]:
         """N(s) and D(s), in Symbol("s"), or "s_" if a parameter is called s.

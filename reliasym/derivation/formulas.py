@@ -1,21 +1,24 @@
 """One expression for one measure."""
 
-from collections.abc import Mapping
-
 from sympy import Add, Expr, S, Symbol
 
 from reliasym.derivation.algebra import GENEROUS, MODERATE, READABLE, Budget
 from reliasym.derivation.analysis import Analysis
-from reliasym.derivation.atoms import Atom
 from reliasym.derivation.compact import length, quotient, tidy
 from reliasym.derivation.elimination import Steps, needed_steps
-from reliasym.derivation.quotients import Level, Polynomials, long_run_quotient, mtsf_quotient
+from reliasym.derivation.quotients import (
+    Level,
+    Polynomials,
+    long_run_quotient,
+    mtsf_quotient,
+    variance_quotient,
+)
 from reliasym.derivation.readable import Detail, Readable
 from reliasym.errors import InputError, TooLargeError
 from reliasym.model.measures import LIFETIME_MEASURES
 
 _SHORT = 300  # symbols
-_LONGEST, _DEEPEST = 200_000, 60  # SymPy walks an expression as a tree, recursively
+_LONGEST, _DEEPEST = 50_000, 60  # SymPy walks an expression as a tree, recursively
 
 
 def formula(readable: Readable, measure: str, detail: Detail) -> Expr:
@@ -24,20 +27,23 @@ def formula(readable: Readable, measure: str, detail: Detail) -> Expr:
         return _combined(readable, measure, detail)
     if measure in LIFETIME_MEASURES and not analysis.failure.is_certain:
         return S.Infinity
+    if detail != "parameters":
+        paper = _paper_form(readable, measure, detail)
+        return _nested(analysis, measure, detail) if paper is None else paper
     # Lowest terms are preferred while they are short, since they have no 0/0 where a rate is zero.
-    lowest = None
-    if detail == "parameters" and (solved := _rational(analysis, measure, READABLE)):
-        lowest = quotient(solved.ring, solved.numerators[measure], solved.denominator)
-        if length(lowest) <= _SHORT:
-            return lowest
+    lowest = _lowest_terms(analysis, measure, READABLE)
+    if lowest is not None and length(lowest) <= _SHORT:
+        return lowest
+    source = _simplest(analysis)
+    paper = _paper_form(readable, measure, detail) if source is analysis else None
+    if forms := [_tidied(each) for each in (lowest, paper) if each is not None]:
+        return min(forms, key=length)
     try:
-        nested = _nested_form(readable, measure, level_of(analysis, detail))
+        return _tidied(_nested(source, measure, detail))
     except TooLargeError:
-        if detail != "parameters" or not (solved := _rational(analysis, measure, MODERATE)):
+        if (lowest := _lowest_terms(analysis, measure, MODERATE)) is None:
             raise
-        return solved.ring.expanded(solved.numerators[measure]) / solved.ring.expanded(solved.denominator)
-    nested = nested if detail == "kernel" else _tidied(nested)
-    return nested if lowest is None else min(lowest, nested, key=length)
+        return lowest
 
 
 def level_of(analysis: Analysis, detail: Detail) -> Level:
@@ -61,13 +67,13 @@ def _combined(readable: Readable, measure: str, detail: Detail) -> Expr:
     return _tidied(value) if detail == "parameters" and not value.has(S.Infinity, S.NaN) else value
 
 
-def _nested_form(readable: Readable, measure: str, level: Level) -> Expr:
-    """N/D as the papers give it, or else the steps put into one another."""
-    if measure != "ttf_variance":
-        form = readable.mtsf("kernel") if measure == "mtsf" else readable.long_run("kernel")
-        if form:
-            return level(form.numerators[measure]) / level(form.denominator)
-    return _nested(*named_steps(readable.analysis, measure), level)
+def _paper_form(readable: Readable, measure: str, detail: Detail) -> Expr | None:
+    """N/D as the papers give it, with its atoms written at a level of detail."""
+    if measure == "ttf_variance":
+        return None
+    form = readable.mtsf("kernel") if measure == "mtsf" else readable.long_run("kernel")
+    level = level_of(readable.analysis, detail)
+    return None if form is None else level(form.numerators[measure]) / level(form.denominator)
 
 
 def named_steps(analysis: Analysis, measure: str) -> tuple[Steps, Expr]:
@@ -84,7 +90,26 @@ def named_steps(analysis: Analysis, measure: str) -> tuple[Steps, Expr]:
     return needed_steps(steps, value), value
 
 
-def _nested(steps: Mapping[Atom, Expr], value: Expr, level: Level) -> Expr:
+def chain_of_steps(analysis: Analysis, measure: str, detail: Detail) -> tuple[tuple[Symbol, Expr], ...]:
+    """The kernel's entries at a level of detail, then the steps, then the measure."""
+    source = _simplest(analysis) if detail == "parameters" else analysis
+    steps, value = named_steps(source, measure)
+    chain = [*steps.items(), (Symbol(measure), value)]
+    used = dict.fromkeys(each for _, step in chain for each in sorted(step.free_symbols, key=str))
+    level = level_of(source, detail)
+    entries = [(each, level(each)) for each in used if detail != "kernel" and source.kernel.defines(each)]
+    return (*entries, *((name, source.in_parameters(step)) for name, step in chain))
+
+
+def _simplest(analysis: Analysis) -> Analysis:
+    """Where some clocks are in phases already, the kernel is far simpler with all of them so."""
+    return (analysis.process.expanded and analysis.markov) or analysis
+
+
+def _nested(analysis: Analysis, measure: str, detail: Detail) -> Expr:
+    """The named steps, put into one another."""
+    steps, value = named_steps(analysis, measure)
+    level = level_of(analysis, detail)
     written: dict[Expr, Expr] = {}
     lengths: dict[Expr, int] = {}
     depths: dict[Expr, int] = {}
@@ -105,25 +130,29 @@ def _solved(analysis: Analysis, measure: str, budget: Budget) -> Polynomials:
     source = analysis.markov or analysis
     if measure == "mtsf":
         return mtsf_quotient(source.failure, source.spelled_out, budget)
+    if measure == "ttf_variance":
+        if analysis.markov is None:
+            raise InputError("the variance has an N/D of its own only where every clock is phase-type")
+        return variance_quotient(source.failure, source.spelled_out, budget)
     return long_run_quotient(source.renewal, {measure: source.rewards[measure]}, source.spelled_out, budget)
 
 
-def _rational(analysis: Analysis, measure: str, budget: Budget) -> Polynomials | None:
-    """N/D in lowest terms, if all the clocks are phase-type and the budget allows."""
+def _lowest_terms(analysis: Analysis, measure: str, budget: Budget) -> Expr | None:
+    """None unless all the clocks are phase-type and the budget allows."""
     try:
-        markov = analysis.markov
-        if measure == "ttf_variance" or markov is None or len(markov.process.nodes) > budget.terms // 4:
+        if analysis.markov is None or len(analysis.markov.process.nodes) > budget.terms // 4:
             return None
-        return _solved(analysis, measure, budget)
+        solved = _solved(analysis, measure, budget).with_positive_denominator()
     except TooLargeError:
         return None
+    return quotient(solved.ring, solved.numerators[measure], solved.denominator)
 
 
 def fraction(analysis: Analysis, measure: str) -> tuple[Expr, Expr]:
     """N and D, multiplied out and in lowest terms."""
-    if measure != "mtsf" and measure not in analysis.rewards:
-        raise InputError(f"only these have an N/D of their own: mtsf, {', '.join(analysis.rewards)}")
-    if measure == "mtsf" and not analysis.failure.is_certain:
+    if measure in analysis.formulas:
+        raise InputError(f"{measure} is a formula in other measures; take the N/D of those")
+    if measure in LIFETIME_MEASURES and not analysis.failure.is_certain:
         return S.Infinity, S.One
     try:
         solved = _solved(analysis, measure, GENEROUS).with_positive_denominator()

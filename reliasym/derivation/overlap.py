@@ -94,10 +94,11 @@ def _refusal(
     lines = [f"  {each}" for each in obstacles[:10]] + [f"  and {len(obstacles) - 10} more"] * (
         len(obstacles) > 10
     )
-    choose = "choose a case in which" if model.cases and not set(clocks) <= set(declared) else "it has one if"
+    general = model.cases and not set(clocks) <= set(declared)
     return NoExactSolutionError(
-        "\n".join(["the model has no exact regenerative solution:", *lines])
-        + f"\n{choose.capitalize()} all but one of the overlapping clocks are phase-type "
+        "\n".join(["overlapping clocks leave the model without an exact solution here:", *lines])
+        + f"\n{'Choose a case in which' if general else 'It has one if'} all but one of them are phase-type "
         "(exponential, erlang, hyperexponential, hypoexponential, lindley).\n"
+        f'If a clock should start afresh on the transition, give it restart = ["{obstacles[0].kept[0]}"].\n'
         "`reliasym simulate` estimates the measures for any clocks."
     )

@@ -62,6 +62,20 @@ def mtsf_quotient(equations: Equations, level: Level, budget: Budget) -> Polynom
     return _solve(rows, equations.start, ["mtsf"], budget)
 
 
+def variance_quotient(equations: Equations, level: Level, budget: Budget) -> Polynomials:
+    """-2R*'(0) - R*(0)², where R* is the Laplace transform of R(t). The equations hold no clock."""
+    solved = lifetime_transforms(equations, level, budget)
+    ring, s = solved.ring, solved.ring.generators.index(LAPLACE)
+    n, n_slope, d, d_slope = (
+        each.subs({s: 0})
+        for part in (solved.numerators["reliability"], solved.denominator)
+        for each in (part, part.derivative(s))
+    )
+    top = 2 * (ring.times(n, d_slope) - ring.times(n_slope, d)) - ring.times(n, n)
+    top, bottom = ring.lowest(top, ring.times(d, d))
+    return Polynomials(ring, {"ttf_variance": top}, bottom)
+
+
 def lifetime_transforms(equations: Equations, level: Level, budget: Budget) -> Polynomials:
     """The Laplace-Stieltjes transform of the time to failure, and the Laplace transform of R(t)."""
 

@@ -8,8 +8,9 @@ survival functions alone.
 from collections.abc import Sequence
 from typing import Any
 
-import mpmath
-from sympy import Add, Expr, Function, S, Tuple, factorial
+import flint
+from mpmath.libmp import from_man_exp
+from sympy import Add, Expr, Float, Function, S, Tuple, factorial
 from sympy.core.symbol import Str
 
 
@@ -80,14 +81,38 @@ class Occupancy(Function):  # type: ignore[misc]
     def _eval_is_commutative(self) -> bool:
         return True
 
+    def _eval_derivative(self, symbol: Expr) -> Expr:
+        generator, column, time = self.args
+        size = len(generator)
+        in_time = Add(*(Occupancy(generator, k, time) * generator[k][column] for k in range(size)))
+        slopes = [[entry.diff(symbol) for entry in row] for row in generator]
+        if not any(map(any, slopes)):
+            return in_time * time.diff(symbol)
+        # The derivative of e^(Qt) is the upper right block of the exponential of [[Q, Q'], [0, Q]]·t.
+        upper = (Tuple(*row, *slope) for row, slope in zip(generator, slopes, strict=True))
+        doubled = Tuple(*upper, *(Tuple(*[0] * size, *row) for row in generator))
+        return Occupancy(doubled, size + column, time) + in_time * time.diff(symbol)
+
     def _eval_evalf(self, precision: int) -> Expr | None:
         if self.free_symbols:
             return None
         generator, column, time = self.args
-        # The guard digits cover entries far smaller than the matrix as a whole.
-        with mpmath.workprec(2 * precision + 20 * len(generator)):
-            rows = [[(entry * time)._to_mpmath(mpmath.mp.prec) for entry in row] for row in generator]
-            return Expr._from_mpmath(mpmath.expm(mpmath.matrix(rows))[0, int(column)], precision)
+        # Ball arithmetic says when enough bits were used, even for an entry far below the others.
+        for bits in ((precision + 64) * 4**step for step in range(4)):
+            with flint.ctx.workprec(bits):
+                matrix = flint.arb_mat([[_ball(entry, bits) for entry in row] for row in generator])
+                value = (matrix * _ball(time, bits)).exp()[0, int(column)]
+            if value.rel_accuracy_bits() >= precision:
+                break
+        mantissa, exponent = (0, 0) if value.contains(0) else value.mid().man_exp()
+        return Float(from_man_exp(int(mantissa), int(exponent)), precision=precision)
+
+
+def _ball(number: Expr, bits: int) -> Any:
+    if number.is_Rational:
+        return flint.arb(flint.fmpq(int(number.p), int(number.q)))
+    sign, mantissa, exponent, _ = number._to_mpmath(bits, allow_ints=False)._mpf_
+    return flint.arb((int(-mantissa if sign else mantissa), int(exponent)))
 
 
 def weight_arguments(clocks: Sequence[str], fired: str | None) -> tuple[Str, Tuple]:

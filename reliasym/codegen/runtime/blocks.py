@@ -111,7 +111,8 @@ def block_values(system: System, wanted: Collection[Any], given: Mapping[str, An
         found["ttf_variance"] = np.maximum(found["ttf_variance"], 0)
     if not basic.issuperset(wanted):
         with np.errstate(all="ignore"):
-            found |= system.combine(wanted, found, **values)
+            # A constant measure is a Python number, which could not be divided by if it is 0.
+            found |= system.combine(wanted, {name: np.float64(found[name]) for name in basic}, **values)
     return found
 
 

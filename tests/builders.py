@@ -1,0 +1,48 @@
+"""Short ways to write the small models that tests need."""
+
+import re
+
+import reliasym
+
+
+def graph(text, **tables):
+    """A model from lines such as "S1 up repair: S0 @G, S2 2*lam #call, S3 @G p !H".
+
+    After the name come the status and tags. In a transition, @ marks a clock, # a count and ! a restart;
+    what remains is the rate or the probability.
+    """
+    states = {}
+    for line in text.strip().splitlines():
+        head, _, arcs = line.partition(":")
+        name, status, *tags = head.split()
+        transitions = [_transition(*arc.split()) for arc in re.split(r",\s", arcs) if arc.strip()]
+        states[name] = {"status": status, "tags": tags, "transitions": transitions}
+    return reliasym.Model(states=states, **tables)
+
+
+def _transition(target, *words):
+    keys = {"@": "clock", "#": "count", "!": "restart"}
+    arc = {"to": target, **{keys[word[0]]: word[1:] for word in words if word[0] in keys}}
+    if weight := "".join(word for word in words if word[0] not in keys):
+        arc["probability" if "clock" in arc else "rate"] = weight
+    return arc
+
+
+def proof_test(n, k):
+    """k of n channels must work; a test every T restores them all."""
+    lines = [
+        f"S{j} {'up' if n - j >= k else 'failed'}: S0 @C" + (f", S{j + 1} {n - j}*lam" if j < n else "")
+        for j in range(n + 1)
+    ]
+    return graph("\n".join(lines), parameters={"lam": 1e-5, "T": 1}, clocks={"C": "deterministic(T)"})
+
+
+def queue(capacity, service="deterministic(T)"):
+    """M/G/1/N: the service goes on while others arrive. A full queue counts as failed."""
+    lines = [
+        f"S{j} {'failed' if j == capacity else 'up'}: "
+        + ", ".join([f"S{j + 1} lam"] * (j < capacity) + [f"S{j - 1} @G"] * (j > 0))
+        for j in range(capacity + 1)
+    ]
+    tables = {"parameters": {"lam": 0.9, "T": 1}, "measures": {"empty": {"time_in": "S0"}}}
+    return graph("\n".join(lines), clocks={"G": service}, **tables)
