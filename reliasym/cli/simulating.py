@@ -1,0 +1,132 @@
+"""`simulate`."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from reliasym.cli import options
+from reliasym.cli.console import note, print_json, print_table, progress
+from reliasym.errors import NoExactSolutionError, TooLargeError
+
+if TYPE_CHECKING:
+    from reliasym.model.model import Model
+    from reliasym.simulation.intervals import Estimate
+    from reliasym.simulation.simulator import Simulation
+
+_CURVES = {"reliability": "R", "availability": "A"}
+
+
+@click.command()
+@options.model_argument
+@options.case_option
+@options.set_option
+@click.option("--seed", default=0, show_default=True, help="Of the random numbers.")
+@click.option("--replications", default=1000, show_default=True, help="Independent runs.")
+@click.option(
+    "--horizon", metavar="T", help="The time that a run averages over. By default pilots choose it."
+)
+@click.option("--confidence", default=0.99, show_default=True, help="Of each interval.")
+@click.option("--time", "times", metavar="T", multiple=True, help="Also estimate R(T) and A(T). Repeats.")
+@options.json_option
+def simulate(
+    source: str,
+    case: str | None,
+    settings: tuple[str, ...],
+    seed: int,
+    replications: int,
+    horizon: str | None,
+    confidence: float,
+    times: tuple[str, ...],
+    as_json: bool,
+) -> None:
+    """Estimate the measures by simulation, beside the derived values if there are any.
+
+    \b
+    Example:
+      reliasym simulate boiler --case fixed_patience --time 10
+    """
+    from reliasym.simulation import simulator
+
+    model = options.open_model(source)
+    case, values = options.chosen_case(model, case), options.assignments(settings)
+    result = simulator.simulate(
+        model,
+        case=case,
+        values=values,
+        seed=seed,
+        replications=replications,
+        horizon=None if horizon is None else options.number(horizon, "--horizon"),
+        confidence=confidence,
+        times=[options.number(each, "--time") for each in times],
+        progress=True,
+    )
+    exact, curves = _derived(model, case, values, [each.t for each in result.transient])
+    for warning in result.warnings:
+        note(f"warning: {warning}")
+    if as_json:
+        print_json({"model": model.name, **_document(result, exact, curves)})
+    else:
+        _print(result, exact, curves)
+
+
+def _derived(
+    model: "Model", case: str | None, values: Mapping[str, str], times: Sequence[float]
+) -> tuple[dict[str, float], dict[tuple[str, float], float]]:
+    """The derived measures, and the curves by name and time, as far as they can be had."""
+    from reliasym.codegen.evaluators import Numbers
+
+    exact, curves = {}, {}
+    try:
+        with progress(f"solving {model.name}"):
+            numbers = Numbers.of(model, case, values)
+            exact = numbers.call("evaluate")
+            for name, function in zip(_CURVES, ("reliability", "point_availability"), strict=True):
+                found = numbers.call(function, times) if times else []
+                curves |= {(name, t): each for t, each in zip(times, found, strict=True)}
+    except (NoExactSolutionError, TooLargeError) as error:
+        note(f"no derived values: {str(error).splitlines()[0].removesuffix(':')}")
+    return exact, curves
+
+
+def _document(
+    result: "Simulation", exact: Mapping[str, float], curves: Mapping[tuple[str, float], float]
+) -> dict[str, Any]:
+    measures = {name: {**vars(each), "exact": exact.get(name)} for name, each in result.measures.items()}
+    transient = [
+        {"t": each.t}
+        | {name: {**vars(getattr(each, name)), "exact": curves.get((name, each.t))} for name in _CURVES}
+        for each in result.transient
+    ]
+    return {**vars(result), "measures": measures, "transient": transient}
+
+
+def _print(
+    result: "Simulation", exact: Mapping[str, float], curves: Mapping[tuple[str, float], float]
+) -> None:
+    rows = [_row(name, each, exact.get(name)) for name, each in result.measures.items()]
+    rows += [
+        _row(f"{letter}({each.t:g})", getattr(each, name), curves.get((name, each.t)))
+        for each in result.transient
+        for name, letter in _CURVES.items()
+    ]
+    click.echo(
+        f"{result.replications} replications, horizon {result.horizon:.4g}, seed {result.seed}, "
+        f"{100 * result.confidence:g}% confidence\n"
+    )
+    table = [("measure", "estimate", "low", "high", "exact", ""), *rows]
+    print_table([row if exact else row[:4] for row in table])
+    if any(row[-1] for row in rows):
+        note(
+            f"by chance alone, up to {100 * (1 - result.confidence):.3g}% of intervals miss; try another --seed"
+        )
+
+
+def _row(name: str, found: "Estimate", exact: float | None) -> tuple[str, ...]:
+    numbers = (found.estimate, found.low, found.high, exact)
+    digits = 6
+    while digits < 10 and f"{found.low:.{digits - 2}g}" == f"{found.high:.{digits - 2}g}":
+        digits += 1
+    cells = ("-" if each is None or math.isnan(each) else f"{each:.{digits}g}" for each in numbers)
+    return (name, *cells, "" if exact is None or exact in found else "outside the interval")

@@ -1,0 +1,1 @@
+"""Discrete-event simulation of a model as declared. It shares nothing with the derivation."""

@@ -1,0 +1,102 @@
+"""Confidence intervals for proportions, and for smooth functions of the means of independent replications."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import reduce
+from math import inf, nan
+
+import numpy as np
+import sympy
+from scipy import special
+from sympy import Expr
+
+from reliasym.simulation.laws import Floats
+
+Range = tuple[float, float]
+_ROUNDING = 1e-11  # of sums over many thousands of events
+_OPERATIONS = {sympy.Add: np.add, sympy.Mul: np.multiply, sympy.Pow: np.power}
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A confidence interval. The estimate is NaN where the run supports a bound and no more."""
+
+    estimate: float
+    low: float
+    high: float
+
+    def __contains__(self, value: float) -> bool:
+        """An undefined value lies only in an interval that is undefined too, or unbounded."""
+        if np.isnan(value):
+            return bool(np.isnan(self.estimate))
+        return bool(self.low <= value <= self.high)
+
+
+UNKNOWN_CHANCE = Estimate(nan, 0.0, 1.0)
+
+
+def proportion(hits: int, count: int, confidence: float) -> Estimate:
+    """Clopper and Pearson's interval, which holds however few the hits."""
+    tail = (1 - confidence) / 2
+    low = special.betaincinv(hits, count - hits + 1, tail) if hits else 0.0
+    high = special.betaincinv(hits + 1, count - hits, 1 - tail) if hits < count else 1.0
+    return Estimate(hits / count, float(low), float(high))
+
+
+def unseen_events(confidence: float) -> float:
+    """The most events to expect in a run that had none."""
+    return float(-np.log((1 - confidence) / 2))
+
+
+def array_value(formula: Expr, values: Mapping[str, Floats | float]) -> Floats:
+    if formula.is_Symbol or formula.is_number:
+        return np.asarray(values[formula.name] if formula.is_Symbol else float(formula), float)
+    parts = [array_value(each, values) for each in formula.args]
+    if formula.func in _OPERATIONS:
+        return reduce(_OPERATIONS[formula.func], parts)
+    return np.exp(parts[0]) if formula.func is sympy.exp else np.log(parts[0])
+
+
+@dataclass(frozen=True, eq=False)
+class Spread:
+    """The delta method, followed through the function itself so that 1/x gets the interval of x inverted."""
+
+    centre: float
+    line: Floats  # means of the sample's columns, from one end of the interval to the other
+    effective: float  # replications that carry the variance: a third of all if normal, 1 if one outweighs all
+
+
+def spread_of(function: Callable[[Floats], Floats], sample: Floats, confidence: float) -> Spread:
+    count, means = len(sample), sample.mean(axis=0)
+    centre = float(function(means))
+    influence = function(means + (sample - means) / count) - np.full(count, centre)
+    influence -= influence.mean()
+    if not 0 < (largest := np.abs(influence).max()) < inf:
+        return Spread(centre, means[None], inf)
+    influence /= largest
+    influence /= np.linalg.norm(influence)
+    one_error = influence @ (sample - means) / np.sqrt(count * (count - 1))
+    # Each end allows for one more replication like the most extreme on its side. With rare events the
+    # sample understates its own variance exactly when it understates the mean.
+    quantile = special.stdtrit(count - 1, (1 + confidence) / 2)
+    below, above = (each + quantile * np.hypot(1, each) for each in (-influence.min(), influence.max()))
+    line = means + np.linspace(-below, above, 65)[:, None] * one_error
+    return Spread(centre, line, float(1 / np.sum(influence**4)))
+
+
+def bounds(formula: Expr, values: Mapping[str, Floats | float], loose: Mapping[str, Range]) -> Range:
+    """The formula's range over `values`, with each loose name at whichever end of its range widens it."""
+
+    def extreme(sign: int, fixed: Mapping[str, Floats | float]) -> float:
+        found = sign * array_value(formula, fixed)
+        return float(np.max(np.where(np.isnan(found), inf, found)))
+
+    ends = []
+    for sign in (-1, 1):
+        fixed = dict(values)
+        for name, limits in loose.items():
+            reach = [extreme(sign, fixed | {name: end}) for end in limits]
+            fixed[name] = limits[int(np.argmax(reach))]
+        end = extreme(sign, fixed)
+        ends.append(sign * (end + _ROUNDING * abs(end) if np.isfinite(end) else end))
+    return ends[0], ends[1]

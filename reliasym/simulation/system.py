@@ -1,0 +1,141 @@
+"""A model at one point of its parameters, as numbers: the arcs that can be taken, and what they earn."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cache, cached_property
+from math import inf
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csgraph, csr_array
+from sympy import Add, Expr, Symbol
+
+from reliasym.errors import InputError
+from reliasym.model.conditions import with_derived
+from reliasym.model.expressions import SLACK, numeric
+from reliasym.model.measures import rewards
+from reliasym.model.parts import Declarations, State, kept_clocks
+from reliasym.simulation.laws import Floats, Law
+
+Flags = NDArray[np.bool_]
+Indices = NDArray[np.intp]
+Valuation = Callable[[Expr], float]
+
+
+@dataclass(frozen=True)
+class Arc:
+    source: int
+    target: int
+    weight: float
+    clock: str | None
+    kept: tuple[str, ...]
+    earned: tuple[float, ...]  # by each reward
+
+
+@dataclass(frozen=True, eq=False)
+class System:
+    states: tuple[State, ...]
+    initial: int
+    laws: Mapping[str, Law]
+    clocks: tuple[tuple[str, ...], ...]  # those that can fire in each state
+    arcs: tuple[Arc, ...]
+    rewards: tuple[str, ...]
+    state_earnings: Floats  # per unit time, by state and reward
+
+    @cached_property
+    def sources(self) -> Indices:
+        return np.array([arc.source for arc in self.arcs], np.intp)
+
+    @cached_property
+    def targets(self) -> Indices:
+        return np.array([arc.target for arc in self.arcs], np.intp)
+
+    @cached_property
+    def arc_earnings(self) -> Floats:
+        return np.array([arc.earned for arc in self.arcs]).reshape(-1, len(self.rewards))
+
+    @cached_property
+    def rates(self) -> Floats:
+        """The total rate out of each state."""
+        weights = [arc.weight * (arc.clock is None) for arc in self.arcs]
+        return np.bincount(self.sources, weights, len(self.states)).astype(float)
+
+    def has_status(self, status: str) -> Flags:
+        return np.array([state.status == status for state in self.states])
+
+    def reached(self, starts: Flags, arcs: Flags | None = None, backwards: bool = False) -> Flags:
+        """The states that paths lead to from `starts`, along all the arcs or some."""
+        if not starts.any():
+            return starts
+        graph = self._graph(arcs)
+        steps = csgraph.dijkstra(
+            graph.T if backwards else graph, indices=np.flatnonzero(starts), min_only=True
+        )
+        return np.isfinite(steps)
+
+    @property
+    def start(self) -> Flags:
+        return np.equal(np.arange(len(self.states)), self.initial)
+
+    @cached_property
+    def classes(self) -> Indices:
+        """A number for the closed class of each state; -1 if it is transient, or out of reach."""
+        _, labels = csgraph.connected_components(self._graph(None), connection="strong")
+        left = labels[self.sources][labels[self.sources] != labels[self.targets]]
+        return np.where(self.reached(self.start) & ~np.isin(labels, left), labels, -1)
+
+    def _graph(self, chosen: Flags | None) -> "csr_array[np.float64]":
+        ends = np.array([self.sources, self.targets], np.int32)
+        sources, targets = ends if chosen is None else ends[:, chosen]
+        return csr_array((np.ones(len(sources)), (sources, targets)), shape=(len(self.states),) * 2)
+
+
+def valuation(model: Declarations, point: Mapping[str, Expr]) -> Valuation:
+    """Evaluates expressions in the parameters, to 60 digits so that 1 - 0.7 - 0.3 is no rate at all."""
+    known = with_derived(model, {Symbol(name): numeric(value, {}) for name, value in point.items()}, [])
+
+    @cache
+    def value(expression: Expr) -> float:
+        if expression.free_symbols - known.keys():
+            missing = min(map(str, model.in_free_parameters(expression).free_symbols - known.keys()))
+            raise InputError(f"{missing} has no value: give it one, as in --set NAME=VALUE")
+        found = numeric(expression, known)
+        cancels = abs(found) < SLACK and model.in_free_parameters(expression).has(Add)
+        return 0.0 if cancels else float(found)
+
+    return value
+
+
+def build_system(model: Declarations, case: str | None, value: Valuation) -> System:
+    place = {name: at for at, name in enumerate(model.states)}
+    states, measures = tuple(model.states.values()), rewards(model)
+    running = {clock for state in states for clock in state.clocks}
+    laws = {
+        name: Law(each.family, tuple(map(value, each.arguments)))
+        for name, each in model.distributions(case).items()
+        if name in running
+    }
+    live = [each for each in model.transitions if value(each.weight) > 0]
+    aged = {(each.target, clock) for each in live for clock in kept_clocks(model.states, each)}
+    clocks = tuple(tuple(c for c in state.clocks if laws[c].support[0] < inf) for state in states)
+    arcs = tuple(
+        Arc(
+            place[each.source],
+            place[each.target],
+            value(each.weight),
+            each.clock,
+            tuple(clock for clock in kept_clocks(model.states, each) if laws[clock].support[0] < inf),
+            tuple(value(measure.transition_weight(each)) for measure in measures.values()),
+        )
+        for each in live
+        if each.clock is None
+        or _can_fire(model.states[each.source], each.clock, laws, (each.source, each.clock) in aged)
+    )
+    earnings = [[value(measure.state_weight(state)) for measure in measures.values()] for state in states]
+    return System(states, place[model.initial], laws, clocks, arcs, tuple(measures), np.array(earnings))
+
+
+def _can_fire(state: State, clock: str, laws: Mapping[str, Law], aged: bool) -> bool:
+    """Not if it always starts afresh here, and a rival is sure to run out before it."""
+    earliest = laws[clock].support[0]
+    return earliest < inf and (aged or all(earliest <= laws[each].support[1] for each in state.clocks))
