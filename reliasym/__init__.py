@@ -10,6 +10,11 @@ if TYPE_CHECKING:
     from reliasym.codegen.evaluators import evaluator, generate
     from reliasym.derivation.derivation import Derivation, derive
     from reliasym.model.model import Model, load
+    from reliasym.simulation.simulator import simulate
+    from reliasym.study.crossings import break_even
+    from reliasym.study.optima import optimize
+    from reliasym.study.sensitivities import sensitivity
+    from reliasym.study.sweeps import sweep
 
 __all__ = [
     "Derivation",
@@ -20,10 +25,15 @@ __all__ = [
     "ReliasymError",
     "TooLargeError",
     "__version__",
+    "break_even",
     "derive",
     "evaluator",
     "generate",
     "load",
+    "optimize",
+    "sensitivity",
+    "simulate",
+    "sweep",
 ]
 
 # Imported on first use, so that the command line starts without SymPy.
@@ -34,6 +44,11 @@ _HOMES = {
     "generate": "codegen.evaluators",
     "Model": "model.model",
     "load": "model.model",
+    "simulate": "simulation.simulator",
+    "break_even": "study.crossings",
+    "optimize": "study.optima",
+    "sensitivity": "study.sensitivities",
+    "sweep": "study.sweeps",
 }
 
 

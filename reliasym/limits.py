@@ -13,3 +13,4 @@ SWEEP_POINTS = 1_000_000  # on the axis, times the curves in the family
 REPLICATIONS = 100_000
 SIMULATION_STEPS = 40_000  # events of one replication in one stretch of a simulation
 REQUESTED_STEPS = 2_000_000  # and within a horizon that the user has asked for
+OPTIMIZED_PARAMETERS = 12

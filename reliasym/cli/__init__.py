@@ -5,6 +5,9 @@ import click
 from reliasym.cli.console import Commands
 from reliasym.cli.evaluating import evaluate, generate
 from reliasym.cli.models import check, list_models, new
+from reliasym.cli.simulating import simulate
+from reliasym.cli.studying import break_even, optimize, sensitivity
+from reliasym.cli.sweeping import sweep
 from reliasym.version import __version__
 
 
@@ -20,6 +23,11 @@ def main() -> None:
 
 main.add_command(evaluate)
 main.add_command(generate)
+main.add_command(simulate)
+main.add_command(sweep)
+main.add_command(sensitivity)
+main.add_command(optimize)
+main.add_command(break_even)
 main.add_command(list_models)
 main.add_command(new)
 main.add_command(check)

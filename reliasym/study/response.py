@@ -39,6 +39,10 @@ def exact_floats(values: Iterable[object], what: str) -> Floats:
     return numbers
 
 
+def exact_float(value: object, what: str) -> float:
+    return float(exact_floats([value], what)[0])
+
+
 def studied_measure(model: Model, name: str, timed: bool) -> str:
     """The measure that a name means. `timed` says whether a time was given."""
     measure = find_name("measure", name, (*model.measure_names, *TIME_MEASURES))
@@ -84,6 +88,25 @@ class Response:
             result[alike] = _run(numbers, measure, part, [spread[-1][alike] for _ in times])
             left &= ~alike
         return result
+
+    def where_admissible(self, measure: str, changes: Mapping[str, Floats], time: float | None) -> Floats:
+        """The measure at points given as columns, with NaN at those that the model does not admit."""
+        try:
+            return self.at(measure, changes, time)
+        except InputError:
+            count = len(next(iter(changes.values())))
+            if count == 1:
+                return np.full(1, np.nan)
+        parts = np.array_split(np.arange(count), min(count, 8))
+        subsets = ({name: each[part] for name, each in changes.items()} for part in parts)
+        return np.concatenate([self.where_admissible(measure, each, time) for each in subsets])
+
+    def anywhere(self, measure: str, point: Point, time: float | None) -> float:
+        """The measure at the best point of a search, which is inadmissible only if all were."""
+        try:
+            return float(self.at(measure, point, time))
+        except InputError as error:
+            raise InputError(f"{measure} has no value within these bounds: {error}") from None
 
     def numbers(self, point: Point) -> Numbers:
         """An evaluator that is right at this point."""

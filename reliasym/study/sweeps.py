@@ -10,7 +10,7 @@ from reliasym.errors import InputError, TooLargeError
 from reliasym.model.model import Model, require_model
 from reliasym.model.parts import Table
 from reliasym.model.settings import free_parameter
-from reliasym.study.response import Floats, Response, exact_floats, frozen, studied_measure
+from reliasym.study.response import Floats, Response, exact_float, exact_floats, frozen, studied_measure
 
 POINTS = 41
 
@@ -68,7 +68,7 @@ def sweep(
         raise InputError("name at least one measure")
     along = None if along is None else free_parameter(model, along)
     x = exact_floats(points, along or "time")
-    instant = None if time is None else float(exact_floats([time], "time")[0])
+    instant = None if time is None else exact_float(time, "time")
     second, members = _family(model, family, along)
     if x.size * len(members) > limits.SWEEP_POINTS:
         raise TooLargeError(f"the sweep is past the limit of {limits.SWEEP_POINTS} points")

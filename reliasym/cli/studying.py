@@ -1,0 +1,170 @@
+"""`sensitivity`, `optimize` and `break-even`."""
+
+from typing import TYPE_CHECKING
+
+import click
+
+from reliasym.cli import options, varying
+from reliasym.cli.console import print_json, print_table, progress
+from reliasym.errors import InputError
+
+if TYPE_CHECKING:
+    from sympy import Expr
+
+_LIMITS = {
+    "lower": "on its lower bound",
+    "upper": "on its upper bound",
+    "edge": "at the edge of the values that the model admits",
+    "flat": "has no effect between its bounds",
+}
+
+
+def _text(formula: "Expr | None") -> str | None:
+    return None if formula is None else str(formula).replace("**", "^")
+
+
+@click.command()
+@options.model_argument
+@click.option("--measure", metavar="NAME", default="availability", show_default=True, help="The measure.")
+@click.option("--formulas", is_flag=True, help="Also give each derivative as a formula.")
+@options.case_option
+@options.set_option
+@options.json_option
+def sensitivity(
+    source: str, measure: str, formulas: bool, case: str | None, settings: tuple[str, ...], as_json: bool
+) -> None:
+    """Rank the parameters by their effect on a measure, with exact derivatives.
+
+    An elasticity is the percentage change in the measure for each per cent of change in the parameter.
+
+    \b
+    Example:
+      reliasym sensitivity cold_standby --measure mtsf
+    """
+    from reliasym.study import sensitivities
+
+    model = options.open_model(source)
+    case, values = options.chosen_case(model, case), options.assignments(settings)
+    with progress(f"differentiating {model.name}"):
+        result = sensitivities.sensitivity(model, measure, formulas=formulas, case=case, values=values)
+    if as_json:
+        effects = [{**vars(each), "formula": _text(each.formula)} for each in result.effects]
+        print_json({"model": model.name, **vars(result), "effects": effects})
+        return
+    click.echo(f"{result.measure} = {result.value:.10g}\n")
+    rows = [(e.parameter, result.parameters[e.parameter], e.derivative, e.elasticity) for e in result.effects]
+    print_table([("parameter", "value", "derivative", "elasticity"), *rows])
+    for each in result.effects:
+        if each.formula is not None:
+            click.echo(f"\nd {result.measure} / d {each.parameter} = {_text(each.formula)}")
+
+
+@click.command()
+@options.model_argument
+@click.option("--minimize", metavar="MEASURE", help="The measure to make least.")
+@click.option("--maximize", metavar="MEASURE", help="The measure to make greatest.")
+@click.option(
+    "--vary",
+    metavar="NAME=LOW:HIGH",
+    multiple=True,
+    required=True,
+    help="A parameter and its bounds. Repeats.",
+)
+@click.option("--whole", metavar="NAME", multiple=True, help="A parameter that takes whole values. Repeats.")
+@varying.time_option
+@options.case_option
+@options.set_option
+@options.json_option
+def optimize(
+    source: str,
+    minimize: str | None,
+    maximize: str | None,
+    vary: tuple[str, ...],
+    whole: tuple[str, ...],
+    time: str | None,
+    case: str | None,
+    settings: tuple[str, ...],
+    as_json: bool,
+) -> None:
+    """Find the best values of parameters within bounds.
+
+    \b
+    Example:
+      reliasym optimize age_replacement --minimize cost_rate --vary T=10:5000
+    """
+    from reliasym.study import optima
+
+    if (minimize is None) == (maximize is None):
+        raise InputError("give one of --minimize MEASURE and --maximize MEASURE")
+    pairs = (varying.named(each, "--vary", "T=10:1000") for each in vary)
+    box = {name: varying.bounds(rest, "--vary") for name, rest in pairs}
+    model = options.open_model(source)
+    case = options.chosen_case(model, case)
+    with progress(f"optimising {model.name}"):
+        result = optima.optimize(
+            model,
+            minimize or maximize or "",
+            box,
+            maximize=minimize is None,
+            whole=whole,
+            time=varying.optional_time(time),
+            case=case,
+            values=options.assignments(settings),
+        )
+    if as_json:
+        print_json({"model": model.name, **vars(result)})
+        return
+    click.echo(f"{'greatest' if minimize is None else 'least'} {result.measure} = {result.value:.10g}\n")
+    rows = [(name, at, _LIMITS.get(result.limits.get(name, ""), "")) for name, at in result.point.items()]
+    print_table([("parameter", "best value", ""), *rows])
+
+
+@click.command("break-even")
+@options.model_argument
+@click.option(
+    "--vary", metavar="NAME[=LOW:HIGH]", required=True, help="The parameter to solve for, and where to look."
+)
+@click.option("--measure", metavar="NAME", default="profit", show_default=True, help="The measure.")
+@click.option(
+    "--level", metavar="VALUE", default="0", show_default=True, help="The value that it should take."
+)
+@varying.time_option
+@options.case_option
+@options.set_option
+@options.json_option
+def break_even(
+    source: str,
+    vary: str,
+    measure: str,
+    level: str,
+    time: str | None,
+    case: str | None,
+    settings: tuple[str, ...],
+    as_json: bool,
+) -> None:
+    """Find where a measure crosses a level: by default, where profit is 0.
+
+    \b
+    Examples:
+      reliasym break-even tippler_conveyor --vary C1
+      reliasym break-even cold_standby --measure availability --level 0.99 --vary alpha=0.001:1
+    """
+    from reliasym.study import crossings
+
+    name, equals, rest = vary.partition("=")
+    bounds, instant = varying.bounds(rest, "--vary") if equals else None, varying.optional_time(time)
+    model = options.open_model(source)
+    case, values = options.chosen_case(model, case), options.assignments(settings)
+    with progress(f"solving {model.name}"):
+        result = crossings.break_even(
+            model, measure, name, bounds, level=level, time=instant, case=case, values=values
+        )
+    if as_json:
+        print_json({"model": model.name, **vars(result), "formula": _text(result.formula)})
+        return
+    if result.formula is not None:
+        click.echo(f"{result.parameter} = {_text(result.formula)}")
+    for each in result.crossings:
+        click.echo(f"{result.measure} = {result.level:.10g} at {result.parameter} = {each:.10g}")
+    if not result.crossings:
+        click.echo(f"no break-even point: {result.reason}")

@@ -1,0 +1,126 @@
+"""`sweep`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from reliasym.cli import options, varying
+from reliasym.cli.console import note, print_json, print_table, progress
+from reliasym.errors import InputError, shorten
+from reliasym.outputs import write_outputs
+
+if TYPE_CHECKING:
+    from reliasym.study.sweeps import Sweep
+
+_SUFFIXES = (".csv", ".png", ".pdf", ".svg")
+_FAMILY_SIZE = 5
+
+
+@click.command()
+@options.model_argument
+@click.option("--vary", metavar="NAME=RANGE", help="The parameter along the axis.")
+@click.option(
+    "--measure",
+    "measures",
+    metavar="NAME",
+    multiple=True,
+    help="Repeats. The default is mtsf and availability, or with --time, reliability and point_availability.",
+)
+@click.option("--family", metavar="NAME=RANGE", help="A second parameter, with a curve for each value.")
+@click.option("--time", metavar="RANGE", help="The times along the axis; with --vary, one time.")
+@click.option("--case", "cases", multiple=True, help="The case; the default is the first. Repeats.")
+@options.set_option
+@click.option("-o", "--output", metavar="FILE", help="A .csv, .png, .pdf or .svg file; - prints CSV.")
+@click.option("--log-y", is_flag=True, help="Draw the measures on a log scale.")
+@options.force_option
+@options.json_option
+def sweep(
+    source: str,
+    vary: str | None,
+    measures: tuple[str, ...],
+    family: str | None,
+    time: str | None,
+    cases: tuple[str, ...],
+    settings: tuple[str, ...],
+    output: str | None,
+    log_y: bool,
+    force: bool,
+    as_json: bool,
+) -> None:
+    """Tabulate or plot measures along a parameter, or along time.
+
+    A RANGE is LOW:HIGH[:COUNT][:log], or a list such as 0.1,0.2,0.5.
+
+    \b
+    Examples:
+      reliasym sweep tippler_conveyor --vary lambda1=0.01:0.1 --family lambda2=0.01,0.04 -o a.png
+      reliasym sweep cold_standby --time 0:500:11 --measure reliability
+    """
+    from reliasym.model.settings import free_parameter
+    from reliasym.study import sweeps
+    from reliasym.study.domains import whole_parameters
+
+    _check_output(output, as_json)
+    model = options.open_model(source)
+    chosen = [each for case in cases or [None] if (each := options.chosen_case(model, case))]
+
+    def varied(text: str, option: str, count: int) -> tuple[str, varying.Axis]:
+        given, rest = varying.named(text, option, "alpha=0.01:0.1")
+        name = free_parameter(model, given)
+        return name, varying.axis(rest, option, count, name in whole_parameters(model, chosen or [None]))
+
+    along: str | None = None
+    if vary is not None:
+        along, axis = varied(vary, "--vary", sweeps.POINTS)
+    elif time is not None:
+        axis = varying.axis(time, "--time", sweeps.POINTS)
+    else:
+        raise InputError("say what runs along the axis: --vary NAME=LOW:HIGH, or --time LOW:HIGH")
+    second = None if family is None else varied(family, "--family", _FAMILY_SIZE)
+    with progress(f"sweeping {model.name}"):
+        result = sweeps.sweep(
+            model,
+            measures or (("mtsf", "availability") if time is None else ("reliability", "point_availability")),
+            along,
+            axis.points,
+            family=second and (second[0], second[1].points),
+            time=varying.optional_time(time if along else None),
+            case=chosen,
+            values=options.assignments(settings),
+        )
+    if output not in (None, "-"):
+        _write(result, Path(str(output)), force, model.title or model.name, axis.is_log, log_y)
+    _print(result, model.name, output, as_json)
+
+
+def _check_output(output: str | None, as_json: bool) -> None:
+    if output == "-" and as_json:
+        raise InputError("-o - and --json both print; choose one")
+    if output not in (None, "-") and Path(str(output)).suffix.lower() not in _SUFFIXES:
+        raise InputError(f"-o {shorten(str(output))}: the name must end in one of {', '.join(_SUFFIXES)}")
+
+
+def _write(result: "Sweep", path: Path, force: bool, title: str, log_x: bool, log_y: bool) -> None:
+    from reliasym.study.tables import write_csv
+
+    kind = path.suffix.lower()[1:]
+    if kind == "csv":
+        write_csv(result, path, force)
+    else:
+        from reliasym.study.plots import image
+
+        write_outputs({path: image(result, kind, title, log_x, log_y)}, force)
+    note(f"wrote {path}")
+
+
+def _print(result: "Sweep", model: str, output: str | None, as_json: bool) -> None:
+    from reliasym.study import tables
+
+    if as_json:
+        curves = [{**vars(each), "y": each.y.tolist()} for each in result.curves]
+        print_json({"model": model, **vars(result), "x": result.x.tolist(), "curves": curves})
+    elif output == "-":
+        click.echo(tables.csv_text(result).encode(), nl=False)
+    elif output is None:
+        print_table(tables.rows(result))

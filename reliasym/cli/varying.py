@@ -1,0 +1,58 @@
+"""Reading what a study varies: NAME=LOW:HIGH[:COUNT][:log], or NAME=V1,V2,..."""
+
+from typing import NamedTuple
+
+import click
+
+from reliasym import limits
+from reliasym.cli import options
+from reliasym.errors import InputError, shorten
+
+time_option = click.option(
+    "--time", metavar="T", help="The time, for reliability, unreliability and point_availability."
+)
+
+
+class Axis(NamedTuple):
+    points: list[float]
+    is_log: bool
+
+
+def named(text: str, option: str, example: str) -> tuple[str, str]:
+    name, _, rest = text.partition("=")
+    if not name.strip() or not rest.strip():
+        raise InputError(f"{option} {shorten(text)}: expected a name and values, as in {option} {example}")
+    return name.strip(), rest
+
+
+def bounds(text: str, option: str) -> tuple[float, float]:
+    if text.count(":") != 1:
+        raise InputError(f"{option}: expected LOW:HIGH, as in 0.01:0.1, not '{shorten(text)}'")
+    low, high = (options.number(each, option) for each in text.split(":"))
+    if not low < high:
+        raise InputError(f"{option}: in LOW:HIGH the lower end comes first")
+    return low, high
+
+
+def axis(text: str, option: str, count: int, whole: bool = False) -> Axis:
+    """A list of values, or a range of `count` points unless it gives a count of its own."""
+    from reliasym.study.sweeps import axis_points
+
+    if ":" not in text:
+        return Axis([options.number(each, option) for each in text.split(",")], False)
+    parts = [each.strip() for each in text.split(":")]
+    scale = parts.pop() if len(parts) > 2 and parts[-1] in ("log", "linear") else "linear"
+    if len(parts) > 2:
+        count = int(parts.pop()) if parts[-1].isdecimal() and len(parts[-1]) < 10 else 0
+    if len(parts) > 2 or not 2 <= count <= limits.SWEEP_POINTS:
+        raise InputError(
+            f"{option}: expected LOW:HIGH[:COUNT][:log], with a count from 2 to {limits.SWEEP_POINTS}"
+        )
+    low, high = bounds(":".join(parts), option)
+    if scale == "log" and low <= 0:
+        raise InputError(f"{option}: a log range must lie above zero")
+    return Axis(axis_points(low, high, scale, count, whole).tolist(), scale == "log")
+
+
+def optional_time(text: str | None) -> float | None:
+    return None if text is None else options.number(text, "--time")

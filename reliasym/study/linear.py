@@ -1,0 +1,49 @@
+"""Solving measure = level in closed form, where the measure is a ratio of linear forms in the parameter."""
+
+from sympy import Expr, S, Symbol
+
+from reliasym.derivation.analysis import Analysis
+from reliasym.derivation.compact import length, tidy
+from reliasym.derivation.derivation import Derivation
+from reliasym.derivation.transforms import Occupancy
+from reliasym.errors import TooLargeError
+
+_LONGEST = 400  # symbols
+_MOST_STATES = 40
+
+
+def solved_for(analysis: Analysis, measure: str, parameter: str, level: Expr) -> Expr | None:
+    """The solution in other measures if the parameter is only a price, and otherwise in parameters alone."""
+    unknown = Symbol(parameter)
+    written = analysis.in_parameters(analysis.formulas.get(measure, Symbol(measure)))
+    if not _moves_measures(analysis, unknown, written):
+        return _root(written, unknown, level)
+    if len(analysis.process.nodes) > _MOST_STATES:
+        return None
+    try:
+        formula = Derivation(analysis).formula(measure)
+    except TooLargeError:
+        return None
+    if length(formula) > _LONGEST or formula.has(Occupancy, S.Infinity, S.NaN):
+        return None
+    return _root(formula, unknown, level)
+
+
+def _moves_measures(analysis: Analysis, unknown: Symbol, written: Expr) -> bool:
+    """Whether the parameter is in the graph, or in the weights of a reward that the formula uses."""
+    used = (each for name, each in analysis.rewards.items() if written.has(Symbol(name)))
+    values = {selection.weight for each in used for selection in (*each.time_in, *each.count)}
+    values |= {each.weight for each in analysis.model.transitions}
+    values |= {each for distribution in analysis.distributions.values() for each in distribution.arguments}
+    return any(analysis.in_parameters(each).has(unknown) for each in values)
+
+
+def _root(formula: Expr, unknown: Symbol, level: Expr) -> Expr | None:
+    for top, bottom in ((formula, S.One), tidy(formula).as_numer_denom()):
+        gap = top - level * bottom
+        slope = tidy(gap.diff(unknown))
+        if slope != 0 and not slope.has(unknown):
+            root = tidy(-gap.xreplace({unknown: S.Zero}) / slope)
+            if not root.has(S.NaN, S.ComplexInfinity):
+                return root
+    return None

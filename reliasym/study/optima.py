@@ -1,0 +1,115 @@
+"""The values of some parameters, within bounds, that make a measure least or greatest."""
+
+import warnings
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass
+from math import ceil, floor, inf, isnan
+
+import numpy as np
+
+from reliasym import limits
+from reliasym.errors import InputError, TooLargeError
+from reliasym.model.model import Model, require_model
+from reliasym.model.parts import Table
+from reliasym.model.settings import free_parameter
+from reliasym.study.domains import Bounds, read_bounds, whole_parameters
+from reliasym.study.response import Floats, Response, exact_float, studied_measure
+from reliasym.study.searching import Search
+
+
+@dataclass(frozen=True)
+class Optimum:
+    """`limits` has, for each parameter whose best value is not in the interior, one of:
+
+    "lower" or "upper", for a bound; "edge", for the end of the values that the model admits;
+    "flat", where the two bounds are equally good.
+    """
+
+    case: str | None
+    parameters: Mapping[str, float]  # those that were held
+    measure: str
+    value: float
+    point: Mapping[str, float]
+    limits: Mapping[str, str]
+
+
+def optimize(
+    model: Model,
+    measure: str,
+    bounds: Mapping[str, Iterable[object]],
+    *,
+    maximize: bool = False,
+    whole: Collection[str] = (),
+    time: float | None = None,
+    case: str | None = None,
+    values: Mapping[str, object] | None = None,
+) -> Optimum:
+    """Minimise or maximise a measure. `bounds` has a lower and an upper bound for each parameter to vary.
+
+    The parameters in `whole`, and those that count phases, take whole values. Points that the model does not
+    admit are left out. Reliability, unreliability and point_availability need a `time`.
+    """
+    require_model(model)
+    name = studied_measure(model, measure, time is not None)
+    instant = None if time is None else exact_float(time, "time")
+    counted = {free_parameter(model, each) for each in ([whole] if isinstance(whole, str) else whole)}
+    box = _box(model, bounds, counted, whole_parameters(model, [case]))
+    response = Response(model, case, values, box)
+
+    def objective(points: Floats) -> Floats:
+        found = response.where_admissible(name, dict(zip(box, points.T, strict=True)), instant)
+        return np.where(np.isnan(found), inf, -found if maximize else found)
+
+    low, high, discrete = map(np.array, zip(*box.values(), strict=True))
+    search = Search(objective, low, high, discrete)
+    with warnings.catch_warnings(action="ignore"):  # only those at the optimum matter
+        best = search.best()
+        reasons = {each: limit for at, each in enumerate(box) if (limit := _limit(search, best, at))}
+    point = dict(zip(box, best.tolist(), strict=True))
+    value = response.anywhere(name, point, instant)
+    if isnan(value):
+        raise InputError(f"{name} is undefined throughout these bounds")
+    return Optimum(response.case, Table(response.parameters), name, value, Table(point), Table(reasons))
+
+
+def _box(
+    model: Model, bounds: Mapping[str, Iterable[object]], asked: set[str], counting: set[str]
+) -> dict[str, tuple[float, float, bool]]:
+    """The bounds of each parameter, and whether it takes whole values."""
+    if not isinstance(bounds, Mapping) or not bounds:
+        raise InputError('give the bounds of at least one parameter, as in {"T": (10, 1000)}')
+    if len(bounds) > limits.OPTIMIZED_PARAMETERS:
+        raise TooLargeError(f"at most {limits.OPTIMIZED_PARAMETERS} parameters can be optimised at once")
+    box = {}
+    for given, ends in bounds.items():
+        name = free_parameter(model, given)
+        if name in box:
+            raise InputError(f"{name} has bounds twice")
+        discrete = name in asked or name in counting
+        box[name] = (*(_whole_bounds if discrete else read_bounds)(name, ends), discrete)
+    if stray := sorted(asked - box.keys()):
+        raise InputError(f"{stray[0]} is to be whole, but has no bounds")
+    return box
+
+
+def _whole_bounds(name: str, ends: Iterable[object]) -> Bounds:
+    low, high = read_bounds(name, ends)
+    if ceil(low) > floor(high):
+        raise InputError(f"{name} takes whole values, and none lies within its bounds")
+    return float(ceil(low)), float(floor(high))
+
+
+def _limit(search: Search, best: Floats, axis: int) -> str | None:
+    along = np.arange(len(best)) == axis
+    if best[axis] == search.low[axis]:  # the lower bound wins a tie
+        others = (np.where(along, each, best) for each in (search.high, (search.low + search.high) / 2))
+        return (
+            "flat"
+            if search.high[axis] > best[axis] and all(search.is_no_worse(x, best) for x in others)
+            else "lower"
+        )
+    if best[axis] == search.high[axis]:
+        return "upper"
+    step = along * (1 if search.whole[axis] else 1e-6 * search.scales(best))
+    near = np.clip([best - step, best + step], search.low, search.high)
+    return "edge" if inf in search.function(near) else None

@@ -1,0 +1,144 @@
+"""The least value of a vectorised function in a box: a scan, local searches, and Newton's method to finish."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import product
+from math import inf
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import optimize, spatial, stats
+
+from reliasym.study.domains import placed, scan_line
+from reliasym.study.response import Floats
+
+_LINE = 129  # points of each spacing, for one parameter
+_CLOUD = 256  # and for each of several
+_EXHAUSTIVE = 4096  # combinations of whole numbers
+_STARTS = 4
+_NOISE = 1e-13  # relative, in the function's values
+_STEP = 2e-3  # of Newton's differences, relative
+_STENCIL = np.array([-3, -2, -1, 1, 2, 3]), np.array([-1, 9, -45, 45, -9, 1]) / 60
+
+
+@dataclass(frozen=True, eq=False)
+class Search:
+    """`function` takes points as rows, and gives infinity where it has no value."""
+
+    function: Callable[[Floats], Floats]
+    low: Floats
+    high: Floats
+    whole: NDArray[np.bool_]
+
+    def best(self) -> Floats:
+        points = self._scan()
+        values = self.function(points)
+        if not np.isfinite(values.min()):
+            return np.array(points[np.argmin(values)])
+        found = min(map(self._descended, _starts(points, values)), key=self.value)
+        return self._polished(self._snapped(found))
+
+    def value(self, point: Floats) -> float:
+        return float(self.function(point[None])[0])
+
+    def is_no_worse(self, point: Floats, other: Floats) -> bool:
+        new, old = self.function(np.array([point, other]))
+        return bool(new == old or new <= old + _NOISE * abs(old))
+
+    def scales(self, point: Floats) -> Floats:
+        """The size of a considerable change in each coordinate."""
+        width = self.high - self.low
+        return np.where((self.low < 0) & (self.high > 0), width, np.clip(np.abs(point), 1e-12 * width, width))
+
+    def _scan(self) -> Floats:
+        size, bounds = len(self.low), list(zip(self.low, self.high, strict=True))
+        if self.whole.all() and np.prod(self.high - self.low + 1) <= _EXHAUSTIVE:
+            return np.array(list(product(*(np.arange(low, high + 1) for low, high in bounds))))
+        if size == 1:
+            points = scan_line(bounds[0], _LINE)[:, None]
+        else:
+            # Shares are stretched past the box, so that its faces and corners get points too.
+            shares = np.clip(
+                1.1 * stats.qmc.Halton(size, scramble=False).random(3 * _CLOUD * size) - 0.05, 0, 1
+            )
+            by_ratio = np.random.default_rng(0).random(shares.shape) < 0.5
+            even, ratio = (
+                np.array([placed(*each, way) for each in zip(shares.T, bounds, strict=True)]).T
+                for way in (False, True)
+            )
+            points = np.where(by_ratio, ratio, even)
+        return np.unique(np.where(self.whole, points.round(), points), axis=0)
+
+    def _descended(self, point: Floats) -> Floats:
+        """Whole coordinates move in steps that double while they help; the others follow each move."""
+        point, step = self._relaxed(point), 1
+        while step and self.whole.any():
+            moves = step * np.eye(len(point))[self.whole]
+            near = np.clip(point + np.vstack([moves, -moves]), self.low, self.high)
+            best = min(map(self._relaxed, near), key=self.value)
+            point, step = (point, step // 2) if self.is_no_worse(point, best) else (best, 2 * step)
+        return point
+
+    def _relaxed(self, point: Floats) -> Floats:
+        """Nelder and Mead's search, which minds neither corners nor holes. It may stall, so it is repeated."""
+        for _ in range(0 if self.whole.all() or self.value(point) == inf else 6):
+            point, before = self._simplex_search(point), point
+            if self.is_no_worse(before, point):
+                break
+        return point
+
+    def _simplex_search(self, start: Floats) -> Floats:
+        axes = (np.eye(len(start)) * self.scales(start))[~self.whole]
+        inward = np.where(start - self.low < self.high - start, 0.02, -0.02)[~self.whole]
+
+        def located(offsets: Floats) -> Floats:
+            """Mirrored at the bounds; clipping would flatten the simplex against them."""
+            point = start + offsets @ axes
+            mirrored = np.where(
+                point < self.low, 2 * self.low - point, np.minimum(point, 2 * self.high - point)
+            )
+            return np.clip(mirrored, self.low, self.high)
+
+        origin = np.zeros(len(axes))
+        found = optimize.minimize(
+            lambda offsets: self.value(located(offsets)),
+            origin,
+            method="Nelder-Mead",
+            options={"initial_simplex": np.vstack([origin, np.diag(inward)]), "xatol": 1e-10, "fatol": inf},
+        )
+        return located(found.x)
+
+    def _snapped(self, point: Floats) -> Floats:
+        """On a bound, wherever that is as good: a plateau then shows as an optimum on the bound."""
+        for axis, bound in product(range(len(point)), (self.high, self.low)):
+            moved = np.where(np.arange(len(point)) == axis, bound, point)
+            point = moved if self.is_no_worse(moved, point) else point
+        return point
+
+    def _polished(self, point: Floats) -> Floats:
+        """Values alone place a minimum to half their digits. The zero of the gradient has most of them."""
+        room = np.minimum(point - self.low, self.high - point)
+        steps = np.minimum(_STEP * self.scales(point), room / 4)
+        axes = (np.eye(len(point)) * steps)[~self.whole & (steps > 0)]
+        if not len(axes):
+            return point
+        centres = point + np.vstack([np.zeros_like(point), axes, -axes])
+        nodes = centres[:, None, None] + axes[None, :, None] * _STENCIL[0][:, None]
+        values = self.function(nodes.reshape(-1, len(point))).reshape(nodes.shape[:-1])
+        if not np.isfinite(values).all():
+            return point
+        slopes = (values - values.min()) @ _STENCIL[1]
+        curvature = (slopes[1 : 1 + len(axes)] - slopes[1 + len(axes) :]) / 2
+        shift = np.linalg.lstsq(curvature, -slopes[0])[0]
+        better = point + shift @ axes
+        return better if np.abs(shift).max() < 1 and self.is_no_worse(better, point) else point
+
+
+def _starts(points: Floats, values: Floats) -> Floats:
+    """The best of the points that none of their neighbours beats."""
+    ranks = stats.rankdata(points, axis=0)
+    neighbours = min(len(points), 4 * points.shape[1] + 1)
+    _, near = spatial.KDTree(ranks).query(ranks, list(range(1, neighbours + 1)))
+    lowest = np.flatnonzero(np.isfinite(values) & (values <= values[near].min(axis=1)))
+    _, distinct = np.unique(values[lowest], return_index=True)
+    return np.array(points[lowest[distinct[:_STARTS]]])
