@@ -4,6 +4,7 @@ import click
 
 from reliasym.cli.console import Commands
 from reliasym.cli.evaluating import evaluate, generate
+from reliasym.cli.exchanging import export, import_
 from reliasym.cli.models import check, list_models, new
 from reliasym.cli.simulating import simulate
 from reliasym.cli.studying import break_even, optimize, sensitivity
@@ -31,3 +32,5 @@ main.add_command(break_even)
 main.add_command(list_models)
 main.add_command(new)
 main.add_command(check)
+main.add_command(import_)
+main.add_command(export)

@@ -3,12 +3,12 @@
 import builtins
 import keyword
 import re
-import unicodedata
-from collections.abc import Hashable, Iterable
+from collections.abc import Iterable
 
 from sympy import Expr
 
 from reliasym.derivation.atoms import Atom
+from reliasym.text.names import UniqueNames
 
 _PAIRS = ("p", "m", "P", "M", "Pf", "Mf")
 BUILTINS = frozenset(
@@ -18,27 +18,14 @@ BUILTINS = frozenset(
 )
 
 
-class Scope:
-    """Hands out each name once. One that is a keyword, or is taken, gets an underscore after it."""
+class Scope(UniqueNames):
+    """The names in one Python scope. Called with a symbol, it gives that symbol's name."""
 
     def __init__(self, reserved: Iterable[str]) -> None:
-        self._taken = {*reserved, *keyword.kwlist, "__debug__"}
-        self._names: dict[Hashable, str] = {}
-
-    def claim(self, key: Hashable, wish: str) -> str:
-        if key not in self._names:
-            name = unicodedata.normalize("NFKC", wish)  # as Python itself reads identifiers
-            while name in self._taken:
-                name += "_"
-            self._taken.add(name)
-            self._names[key] = name
-        return self._names[key]
+        super().__init__([*reserved, *keyword.kwlist, "__debug__"])
 
     def __call__(self, symbol: Expr) -> str:
-        return self._names.get(symbol) or self.claim(symbol, _spelling(symbol))
-
-    def __contains__(self, name: str) -> bool:
-        return name in self._taken
+        return self._given.get(symbol) or self.claim(symbol, _spelling(symbol))
 
 
 def _spelling(symbol: Expr) -> str:

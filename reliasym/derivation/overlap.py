@@ -3,10 +3,10 @@
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 
-from sympy import Expr, Symbol
+from sympy import Expr
 
 from reliasym.derivation.graphs import reachable
-from reliasym.derivation.phases import phase_count
+from reliasym.derivation.phases import counting_parameters, phase_count, with_phase_count
 from reliasym.errors import InputError, NoExactSolutionError, shorten
 from reliasym.model.parts import Declarations, Distribution, Transition, kept_clocks
 
@@ -58,7 +58,7 @@ def clocks_to_expand(
 ) -> tuple[dict[str, Distribution], dict[str, Expr]]:
     """The clocks to replace by phases, and the parameters that had to take a value to count those phases."""
     declared = model.distributions(case)
-    counted = {name: _counted(model, each, values) for name, each in declared.items()}
+    counted = {name: with_phase_count(model, each, values) for name, each in declared.items()}
     counts = {name: count for name, each in counted.items() if (count := phase_count(each))}
     if obstacles := list(overlaps(model, counts)):
         raise _refusal(model, declared, obstacles)
@@ -67,18 +67,7 @@ def clocks_to_expand(
         candidates = [clock for clock in overlap.clocks if clock in counts]
         clock = min(candidates, key=lambda each: (counted[each] != declared[each], counts[each]))
         chosen[clock] = counted[clock]
-    shapes = [declared[clock].arguments[0] for clock in chosen if counted[clock] != declared[clock]]
-    fixed = sorted(symbol.name for shape in shapes for symbol in model.in_free_parameters(shape).free_symbols)
-    return chosen, {name: values[name] for name in fixed}
-
-
-def _counted(model: Declarations, distribution: Distribution, values: Mapping[str, Expr]) -> Distribution:
-    """An Erlang or gamma distribution with its number of phases worked out from the parameters' values."""
-    if distribution.family not in ("erlang", "gamma"):
-        return distribution
-    shape, rate = distribution.arguments
-    count = model.in_free_parameters(shape).xreplace({Symbol(name): value for name, value in values.items()})
-    return Distribution(distribution.family, (count, rate)) if count.is_Integer else distribution
+    return chosen, counting_parameters(model, [declared[clock] for clock in chosen], values)
 
 
 def _refusal(

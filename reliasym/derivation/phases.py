@@ -1,16 +1,17 @@
 """Replacing phase-type clocks by their exponential phases."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import product
 
-from sympy import Expr, Mul, S
+from sympy import Expr, Mul, S, Symbol
 
 from reliasym import limits
 from reliasym.derivation.process import Arc, Node, Process, state_labels
 from reliasym.errors import TooLargeError
 from reliasym.model.parts import Declarations, Distribution, Transition, kept_clocks
 
+_IN_SERIES = ("erlang", "gamma")
 _Key = tuple[str, tuple[tuple[str, int], ...]]  # a state, and the phase of each expanded clock in it
 
 
@@ -29,10 +30,34 @@ class Phases:
 def phase_count(distribution: Distribution) -> int | None:
     """The number of phases, or None if the distribution is not phase-type or the number is a symbol."""
     family, arguments = distribution.family, distribution.arguments
-    if family in ("erlang", "gamma"):
+    if family in _IN_SERIES:
         return int(arguments[0]) if arguments[0].is_Integer else None
     counts = {"exponential": 1, "lindley": 2, "hyperexponential": len(arguments) // 2}
     return len(arguments) if family == "hypoexponential" else counts.get(family)
+
+
+def with_phase_count(
+    model: Declarations, distribution: Distribution, values: Mapping[str, Expr]
+) -> Distribution:
+    """An Erlang or gamma distribution with its number of phases worked out from the parameters' values."""
+    if distribution.family not in _IN_SERIES:
+        return distribution
+    shape, rate = distribution.arguments
+    count = model.in_free_parameters(shape).xreplace({Symbol(name): value for name, value in values.items()})
+    return Distribution(distribution.family, (count, rate)) if count.is_Integer else distribution
+
+
+def counting_parameters(
+    model: Declarations, distributions: Iterable[Distribution], values: Mapping[str, Expr]
+) -> dict[str, Expr]:
+    """The parameters, with their values, on which the numbers of phases of these distributions depend."""
+    shapes = (
+        model.in_free_parameters(each.arguments[0]) for each in distributions if each.family in _IN_SERIES
+    )
+    return {
+        name: values[name]
+        for name in sorted(symbol.name for shape in shapes for symbol in shape.free_symbols)
+    }
 
 
 def phases_of(clock: str, distribution: Distribution) -> Phases:

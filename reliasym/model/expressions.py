@@ -22,6 +22,7 @@ PRECISE = mpmath.MPContext()
 PRECISE.dps = 60
 SLACK = PRECISE.mpf(10) ** -50
 _LARGEST = PRECISE.mpf(10) ** 308
+_TOO_LONG = 10**limits.DIGITS
 
 PLACEHOLDER = sympy.nan  # stands for an expression that could not be read, so that the rest still is
 
@@ -33,6 +34,8 @@ def to_sympy(tree: Tree, resolve: Resolver) -> Expr:
     value = _build(tree, resolve)
     if not value.is_Symbol:
         check_size(value)
+        if any(max(abs(each.p), each.q) >= _TOO_LONG for each in value.atoms(sympy.Rational)):
+            raise InputError(f"worked out, a number is past the limit of {limits.DIGITS} digits")
         if value.has(sympy.zoo, sympy.nan):
             raise InputError("the expression divides by zero, or takes the logarithm of zero")
         if value.has(sympy.I):
@@ -183,7 +186,7 @@ def to_text(value: Expr) -> str:
 
 
 def _decimal(numerator: int, denominator: int) -> str | None:
-    if denominator == 1 or max(abs(numerator), denominator) >= 10**limits.DIGITS:
+    if denominator == 1 or max(abs(numerator), denominator) >= 10**limits.POWER_OF_TEN:
         return None
     shortest = repr(numerator / denominator)
     return shortest if sympy.Rational(shortest) == sympy.Rational(numerator, denominator) else None

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 
 GREEK = {
     "alpha": "α", "beta": "β", "gamma": "γ", "delta": "δ", "epsilon": "ε", "zeta": "ζ", "eta": "η",
@@ -41,3 +41,23 @@ class Names:
 
     def find(self, name: str) -> str | None:
         return name if name in self.declared else self._by_spelling.get(spelled(name))
+
+
+class UniqueNames:
+    """Hands out names for another language, each once. One that is taken gets an underscore after it."""
+
+    def __init__(self, reserved: Iterable[str]) -> None:
+        self._taken = set(reserved)
+        self._given: dict[Hashable, str] = {}
+
+    def claim(self, key: Hashable, wish: str) -> str:
+        if key not in self._given:
+            name = unicodedata.normalize("NFKC", wish)  # as Python itself reads identifiers
+            while name in self._taken:
+                name += "_"
+            self._taken.add(name)
+            self._given[key] = name
+        return self._given[key]
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._taken

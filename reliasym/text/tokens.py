@@ -60,10 +60,10 @@ def tokenize(source: str, indexed: Collection[str] = ()) -> list[Token]:
 def exact_number(text: str) -> Fraction:
     """The exact value of a decimal: 0.1 is 1/10."""
     digits, _, exponent = text.lower().partition("e")
-    if len(digits) > limits.DIGITS or len(exponent) > 6 or abs(int(exponent or 0)) > limits.DIGITS:
+    if len(digits) > limits.DIGITS or len(exponent) > 6 or abs(int(exponent or 0)) > limits.POWER_OF_TEN:
         raise InputError(
             f"the number {shorten(text, 20)} is past the limit of {limits.DIGITS} digits "
-            f"and powers of ten up to {limits.DIGITS}"
+            f"and powers of ten up to {limits.POWER_OF_TEN}"
         )
     return Fraction(text)
 

@@ -1,0 +1,87 @@
+"""`export` and `import`."""
+
+from pathlib import Path
+
+import click
+
+from reliasym.cli import options
+from reliasym.cli.console import note, progress
+from reliasym.errors import InputError
+from reliasym.outputs import write_outputs
+
+_SUFFIXES = {"prism": (".sm", ".prism", ".pm"), "dot": (".dot", ".gv")}
+
+
+@click.command()
+@options.model_argument
+@options.case_option
+@options.set_option
+@click.option(
+    "--format",
+    "language",
+    type=click.Choice(list(_SUFFIXES), case_sensitive=False),
+    help="The default goes by FILE's suffix, or else is prism.",
+)
+@click.option("-o", "--output", metavar="FILE", help="The default is output/NAME.sm or output/NAME.dot.")
+@options.force_option
+def export(
+    source: str,
+    case: str | None,
+    settings: tuple[str, ...],
+    language: str | None,
+    output: str | None,
+    force: bool,
+) -> None:
+    """Write a model as a PRISM-language CTMC with a .props file beside it, or as a Graphviz graph."""
+    from reliasym.exchange.dot import to_dot
+    from reliasym.exchange.prism import to_prism
+    from reliasym.model.settings import parameter_values
+
+    model = options.open_model(source)
+    language = language or ("dot" if Path(output or "").suffix.casefold() in _SUFFIXES["dot"] else "prism")
+    path = Path(output or f"output/{model.name}{_SUFFIXES[language][0]}")
+    if language == "dot":
+        files = {path: to_dot(model)}
+    elif path.suffix == ".props" or not path.name:
+        raise InputError(f"{path}: name the model's file, such as model.sm; the .props file goes beside it")
+    else:
+        case = options.chosen_case(model, case)
+        with progress(f"expanding {model.name}"):
+            written = to_prism(model, case, parameter_values(model, case, options.assignments(settings)))
+        files = {path: written.model, path.with_suffix(".props"): written.properties}
+    write_outputs(files, force)
+    note(f"wrote {' and '.join(map(str, files))}")
+
+
+@click.command("import")
+@click.argument("file", type=click.Path(path_type=Path))
+@click.option(
+    "--failed", metavar="LABEL|EXPRESSION", help='The failed states. The default is the label "failed".'
+)
+@click.option("--down", metavar="LABEL|EXPRESSION", help="States that are stopped but not failed.")
+@click.option(
+    "--set",
+    "--const",
+    "settings",
+    metavar="NAME=VALUE",
+    multiple=True,
+    help="The value of an integer or Boolean constant, or the default of a real one. Repeats.",
+)
+@click.option("-o", "--output", metavar="FILE.toml", help="The default is NAME.toml.")
+@click.option("--force", is_flag=True, help="Replace the file if it exists.")
+def import_(
+    file: Path,
+    failed: str | None,
+    down: str | None,
+    settings: tuple[str, ...],
+    output: str | None,
+    force: bool,
+) -> None:
+    """Turn a PRISM or JANI (.jani) CTMC into a model file. Needs stormpy."""
+    from reliasym.exchange.importing import import_model
+
+    with progress(f"building {file.name}"):
+        model = import_model(file, failed, down, options.assignments(settings))
+    path = Path(output or f"{model.name}.toml")
+    write_outputs({path: model.to_toml()}, force, ours=lambda _: False)
+    note(f"wrote {path}: {len(model.states)} states")

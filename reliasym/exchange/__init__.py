@@ -1,0 +1,1 @@
+"""Exchanging models with PRISM, Storm and Graphviz."""

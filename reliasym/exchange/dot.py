@@ -1,0 +1,28 @@
+"""The transition graph in Graphviz's DOT language."""
+
+from reliasym import rendering
+from reliasym.derivation.regeneration import entry_kinds
+from reliasym.model.expressions import to_text
+from reliasym.model.model import Model
+from reliasym.model.parts import Transition
+
+
+def to_dot(model: Model) -> str:
+    template = rendering.environment({"quoted": _quoted, "label": _label}, {}).get_template(
+        "exchange/graph.dot.jinja"
+    )
+    return template.render(
+        model=model, kinds=entry_kinds(model), place={name: at for at, name in enumerate(model.states)}
+    )
+
+
+def _label(transition: Transition) -> str:
+    if transition.clock is None:
+        return to_text(transition.weight)
+    return transition.clock + (f" ({to_text(transition.weight)})" if transition.weight != 1 else "")
+
+
+def _quoted(text: str) -> str:
+    """Graphviz reads escapes such as \\N, and entities such as &lt;, inside quotes."""
+    plain = " ".join(text.split()).replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;")
+    return f'"{plain}"'

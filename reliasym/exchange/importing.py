@@ -1,0 +1,122 @@
+"""A PRISM or JANI CTMC as a model. Storm reads the file and builds the chain."""
+
+import json
+import subprocess
+import sys
+import tempfile
+from collections.abc import Mapping
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+from sympy import Expr, Symbol
+
+from reliasym import limits
+from reliasym.errors import InputError, Problem, TooLargeError, unknown
+from reliasym.model.expressions import constant, resolver, to_sympy
+from reliasym.model.model import Model
+from reliasym.model.parts import BUILT_IN_MEASURES, STATUSES, TIME_MEASURES
+from reliasym.text.names import Names, UniqueNames, is_name
+from reliasym.text.parser import parse
+
+
+def import_model(path: Path, failed: str | None, down: str | None, constants: Mapping[str, str]) -> Model:
+    """`failed` and `down` are labels or expressions; without `failed`, the labels of those names are used."""
+    selections = {status: text.strip() for status, text in (("down", down), ("failed", failed)) if text}
+    chain = _ask_storm(path, {"path": str(path), "constants": dict(constants), "selections": selections})
+    labels = {
+        name: set(states) for name, states in chain["labels"].items() if is_name(name) and name != "init"
+    }
+    statuses = _statuses(chain, labels, selections)
+    names = UniqueNames([*BUILT_IN_MEASURES, *TIME_MEASURES])
+    renamed = {name: names.claim(name, name) for name in chain["parameters"]}
+    resolve = resolver(Names(renamed))
+    symbols = {Symbol(name): Symbol(new) for name, new in renamed.items()}
+
+    def value(text: str) -> Expr:
+        return to_sympy(parse(text, functions=()), resolve).xreplace(symbols)
+
+    states = {
+        f"S{at}": {
+            "status": statuses.get(at, "up"),
+            "about": " ".join(chain["valuations"][at].strip("[]").split()),
+            "tags": [name for name, members in labels.items() if at in members and name not in STATUSES],
+            "transitions": [{"to": f"S{to}", "rate": value(rate)} for to, rate in row if to != at],
+        }
+        for at, row in enumerate(chain["rates"])
+    }
+    # An action's reward times its rate is a reward per unit time, with the same expected totals.
+    measures = {}
+    for name, rates in chain["rewards"].items():
+        weights = {f"S{at}": weight for at, rate in enumerate(rates) if (weight := value(rate)) != 0}
+        measures[names.claim(("reward", name), name or "reward")] = {"time_in": weights} if weights else 0
+    parameters = {new: _parameter(constants.get(name)) for name, new in renamed.items()}
+    return Model(
+        path.stem,
+        title=f"Imported from {path.name}",
+        parameters=parameters,
+        states=states,
+        initial=f"S{chain['initial']}",
+        measures=measures,
+    )
+
+
+def _parameter(default: str | None) -> dict[str, object]:
+    if default is None:
+        return {}
+    number = constant(default)
+    return {"value": number, "kind": "real" if number < 0 else "positive"}
+
+
+def _statuses(
+    chain: Mapping[str, Any], labels: Mapping[str, set[int]], selections: Mapping[str, str]
+) -> dict[int, str]:
+    if "failed" not in selections:
+        if "failed" not in labels:
+            known = ", ".join(name for name in labels if name != "deadlock") or "none"
+            raise InputError(
+                f"name the failed states with --failed LABEL or --failed EXPRESSION (labels: {known})"
+            )
+        selections = (
+            {"down": "down", **selections, "failed": "failed"}
+            if "down" in labels
+            else {**selections, "failed": "failed"}
+        )
+    statuses: dict[int, str] = {}
+    for status, text in selections.items():
+        if status not in chain["selected"] and text not in labels:
+            raise InputError(unknown("label", text, labels))
+        statuses |= dict.fromkeys(
+            chain["selected"][status] if status in chain["selected"] else labels[text], status
+        )
+    return statuses
+
+
+def _ask_storm(path: Path, request: Mapping[str, object]) -> dict[str, Any]:
+    if find_spec("stormpy") is None:
+        raise InputError("importing needs stormpy, which is optional (GPL); install it: pip install stormpy")
+    if not path.is_file():
+        raise InputError(f"no such file: {path}")
+    with tempfile.TemporaryDirectory() as folder:
+        reply = Path(folder) / "reply.json"
+        # -P keeps the working folder off the module path, so that no file there is run.
+        command = [sys.executable, "-P", "-m", "reliasym.exchange.storm_worker", str(reply)]
+        try:
+            done = subprocess.run(
+                command,
+                input=json.dumps(request),
+                capture_output=True,
+                text=True,
+                errors="replace",
+                timeout=limits.IMPORT_SECONDS,
+                check=False,
+            )
+        except subprocess.TimeoutExpired:
+            raise TooLargeError(
+                f"building {path} is past the limit of {limits.IMPORT_SECONDS} s; use smaller constants"
+            ) from None
+        stopped = {"errors": [f"Storm stopped without an answer: {done.stderr.strip()[-300:]}"]}
+        answer: dict[str, Any] = json.loads(reply.read_text(encoding="utf-8")) if reply.exists() else stopped
+    if "errors" in answer:
+        raise InputError(*(Problem(message, file=str(path)) for message in answer["errors"]))
+    return answer

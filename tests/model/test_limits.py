@@ -1,0 +1,55 @@
+"""Past a limit comes a quick refusal. Each command runs under caps on memory and processor time."""
+
+import subprocess
+import sys
+
+import pytest
+
+resource = pytest.importorskip("resource", reason="caps on memory and time need a Unix system")
+
+STATES = """
+[states.a]
+status = "up"
+transitions = [{ to = "b", rate = "RATE" }, { to = "a", clock = "T" }, { to = "b", clock = "G" }]
+[states.b]
+status = "failed"
+"""
+
+
+def model(rate="1", parameters="", clock="exponential(1)"):
+    clocks = f'[clocks]\nT = "deterministic(1)"\nG = "{clock}"'
+    return f"[parameters]\nx = 9\n{parameters}\n{clocks}" + STATES.replace("RATE", rate)
+
+
+SQUARINGS = "\n".join(f'y{n + 1} = "y{n}*(y{n} + 1)"' for n in range(35))
+CASES = {
+    "tower": model("9^9^9^9"),
+    "tower of parameters": model("x^x^x^x"),
+    "powers of powers": model("((9^999)^999)^999"),
+    "exponential of a logarithm": model("exp(999999999*log(9))"),
+    "tower of exponentials": model("2^exp(exp(exp(9)))"),
+    "brackets": model("(" * 10_000 + "1" + ")" * 10_000),
+    "power of ten": model(parameters="y = 1e999999999"),
+    "digits": model(parameters="y = " + "9" * 100_000),
+    "definitions": model("y35", "y0 = 2\n" + SQUARINGS),
+    "phases": model(clock="erlang(1000000000, 1)"),
+    "nested lists": "x = " + "[" * 100_000,
+    "dotted key": "x" + ".x" * 200_000 + " = 1",
+    "states": "".join(f'[states.s{n}]\nstatus = "up"\n' for n in range(20_001)),
+    "size": "#" * 10_000_001,
+}
+
+
+def cap():
+    resource.setrlimit(resource.RLIMIT_DATA, (10**9, 10**9))
+    resource.setrlimit(resource.RLIMIT_CPU, (30, 30))
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_refusal(name, tmp_path):
+    (tmp_path / "m.toml").write_text(CASES[name])
+    command = [sys.executable, "-m", "reliasym", "check", tmp_path / "m.toml"]
+    done = subprocess.run(command, capture_output=True, text=True, preexec_fn=cap, check=False)
+    assert done.returncode == 2, done.stderr[-500:]
+    assert "limit" in done.stderr or "too large" in done.stderr
+    assert len(done.stderr) < 1000
