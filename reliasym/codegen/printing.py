@@ -24,6 +24,8 @@ class Printer:
     def __call__(self, value: Expr) -> str:
         if value.is_Symbol:
             return self.name(value)
+        if value.is_Mul and all(each.is_Symbol for each in value.args):
+            return " * ".join(map(self.name, value.args))
         if value.is_Rational:
             return number(value)
         if value.is_Add:

@@ -9,6 +9,7 @@ from sympy import Add, Expr, S
 from reliasym.codegen.identifiers import Scope
 from reliasym.codegen.printing import Printer, assignment, packed
 from reliasym.derivation.atoms import Atom
+from reliasym.derivation.compact import length
 from reliasym.derivation.graphs import reachable
 from reliasym.derivation.kernel import Entry, Kernel
 from reliasym.derivation.regeneration import Epoch
@@ -116,7 +117,11 @@ class Lines:
             )
         else:
             self._kernel_entry(mean)
-            value = Add(*(part.weight for part in entry.parts)) * mean ** (1 + entry.order)
+            weight = Add(*(part.weight for part in entry.parts))
+            value = weight * mean ** (1 + entry.order)
+            total = self._kernel.chain(entry.epoch).totals[0]
+            if not entry.order and not isinstance(total, Atom) and weight.has(total):  # as in q*w / w
+                value = min(value, weight / total, key=length)
             self._assign(name, value, self._careful(value))
 
     def _integrated(self, name: Atom, entry: Entry) -> None:

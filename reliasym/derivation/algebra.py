@@ -23,9 +23,10 @@ class Budget:
     work: int  # products of two terms, in all
 
 
-READABLE = Budget(terms=600, work=400_000)
-MODERATE = Budget(terms=8_000, work=8_000_000)
+READABLE = Budget(terms=600, work=4_000_000)
+MODERATE = Budget(terms=8_000, work=30_000_000)
 GENEROUS = Budget(terms=150_000, work=300_000_000)
+_GCD_WORK = 100  # for each term
 
 
 class Ring:
@@ -46,13 +47,21 @@ class Ring:
         }
 
     def times(self, left: Polynomial, right: Polynomial) -> Polynomial:
-        pairs = len(left) * len(right)
-        self._work += pairs * (1 + len(self.generators) // 32)
-        if self._work <= self.budget.work and pairs <= 200 * self.budget.terms:
-            product = left * right
-            if len(product) <= self.budget.terms:
-                return product
-        raise TooLargeError(f"expanded, the formula is past the budget of {self.budget.terms:,} terms")
+        self.spend(len(left) * len(right))
+        product = left * right
+        if len(product) > self.budget.terms:
+            self.spend(self.budget.work + 1)
+        return product
+
+    def spend(self, work: int) -> None:
+        self._work += work * (1 + len(self.generators) // 32)
+        if self._work > self.budget.work:
+            raise TooLargeError("expanded, the formula is too large")
+
+    def gcd(self, left: Polynomial, right: Polynomial) -> Polynomial:
+        if min(len(left), len(right)) > 1:
+            self.spend(_GCD_WORK * (len(left) + len(right)))
+        return left.gcd(right)
 
     def power(self, base: Polynomial, exponent: int) -> Polynomial:
         if exponent > 100_000:
@@ -68,14 +77,14 @@ class Ring:
             raise ZeroDivisionError("the expression divides by something that is always zero")
         if bottom.is_one():
             return top, bottom
-        common = top.gcd(bottom)
+        common = self.gcd(top, bottom)
         common = -common if bottom.leading_coefficient() < 0 else common
         return top / common, bottom / common
 
     def add(self, left: Ratio, right: Ratio) -> Ratio:
         if left[1] == right[1]:
             return self.lowest(left[0] + right[0], left[1])
-        common = left[1].gcd(right[1])
+        common = self.gcd(left[1], right[1])
         to_left, to_right = right[1] / common, left[1] / common
         top = self.times(left[0], to_left) + self.times(right[0], to_right)
         return self.lowest(top, self.times(left[1], to_left))
@@ -110,7 +119,7 @@ class Ring:
         """The ratios times their least common denominator."""
         listed, common = list(ratios), self.one
         for _, bottom in listed:
-            common = self.times(common, bottom / common.gcd(bottom))
+            common = self.times(common, bottom / self.gcd(common, bottom))
         return [self.times(top, common / bottom) for top, bottom in listed]
 
     def looks_negative(self, polynomial: Polynomial) -> bool:
@@ -229,7 +238,9 @@ def _sum_of_monomials(symbols: tuple[Expr, ...], polynomial: Polynomial) -> Expr
             constant.append(factors[ranks[0]])
     products.sort(key=lambda ranks: (len(ranks), ranks))
     monomials = [Mul._from_args([factors[at] for at in ranks], True) for ranks in products]
-    return Add._from_args([*constant, *sorted(singles, key=canonical), *monomials], True)
+    ahead = sorted([*singles, *monomials[:1]], key=canonical)  # the products stay together, in one place
+    at = ahead.index(monomials[0]) if monomials else len(ahead)
+    return Add._from_args([*constant, *ahead[:at], *monomials, *ahead[at + 1 :]], True)
 
 
 def is_zero(value: Expr, budget: Budget = MODERATE) -> bool:

@@ -23,7 +23,7 @@ The steps of an elimination, with an f after the letter when failed states absor
     N[name] numerator of a measure
 """
 
-from sympy import Symbol
+from sympy import Expr, Mul, Symbol
 
 
 class Atom(Symbol):  # type: ignore[misc]
@@ -44,6 +44,13 @@ class Atom(Symbol):  # type: ignore[misc]
 
 def atom(kind: str, *indices: str) -> Atom:
     return Atom(f"{kind}[{','.join(indices)}]" if indices else kind)
+
+
+def times(left: Expr, right: Expr) -> Expr:
+    """left * right. For two atoms it skips SymPy's search for simplifications, which is slow."""
+    if type(left) is type(right) is Atom and left.name != right.name:
+        return Mul._from_args((left, right) if left.name < right.name else (right, left), True)
+    return left * right
 
 
 LAPLACE = Atom("s")

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from sympy import Add, Expr, S
 
-from reliasym.derivation.atoms import Atom, atom
+from reliasym.derivation.atoms import Atom, atom, times
 from reliasym.derivation.graphs import elimination_order, predecessors
 
 Steps = dict[Atom, Expr]  # in order: each value uses only the kernel and earlier steps
@@ -82,7 +82,7 @@ class Elimination:
                 if target == source:
                     self._loops.add(source)
                 else:
-                    row.setdefault(target, []).append(entering if len(exits) == 1 else visits * onward)
+                    row.setdefault(target, []).append(entering if len(exits) == 1 else times(visits, onward))
                     self._before[target].add(source)
         for target in exits:
             self._before[target].discard(node)
@@ -92,7 +92,7 @@ class Elimination:
         """The expected visits to each node, from one visit to the root until the next or until an end."""
         visits = {self.root: S.One}
         for each in reversed(self._removed):
-            total = Add(*(visits[source] * count for source, count in each.visits_from.items()))
+            total = Add(*(times(visits[source], count) for source, count in each.visits_from.items()))
             visits[each.node] = self._writer.name("b", (each.node,), total)
         return dict(sorted(visits.items()))
 
@@ -103,10 +103,12 @@ class Elimination:
         for each in self._removed:
             gathered[each.node] = self._writer.name("r", (each.node,), Add(*terms[each.node]))
             for source, count in each.visits_from.items():
-                terms[source].append(count * gathered[each.node])
+                terms[source].append(times(count, gathered[each.node]))
         totals = {self.root: self._writer.name("T", (self.root,), Add(*terms[self.root]) / self.leaving)}
         for each in reversed(self._removed):
-            onward = (chance * totals[target] for target, chance in each.exits.items() if target in totals)
+            onward = (
+                times(chance, totals[target]) for target, chance in each.exits.items() if target in totals
+            )
             total = Add(gathered[each.node], *onward) / each.leaving
             totals[each.node] = self._writer.name("T", (each.node,), total)
         return totals

@@ -115,14 +115,16 @@ def long_run_quotient(
     chances, certainty = solve_for(ring, entering, equations.start) if entering else ([ring.one], ring.one)
     numerators, denominator = [ring.zero] * len(rewards), ring.one
     for (rows, last), chance in zip(classes, chances, strict=True):
-        cycle, *earned = without_common_factor(solve_for(ring, rows, last)[0])
+        cycle, *earned = without_common_factor(ring, solve_for(ring, rows, last)[0])
         scale = ring.times(chance, denominator)
         numerators = [
             ring.times(a, cycle) + ring.times(b, scale) for a, b in zip(numerators, earned, strict=True)
         ]
         denominator = ring.times(denominator, cycle)
     if entering:
-        denominator, *numerators = without_common_factor([ring.times(denominator, certainty), *numerators])
+        denominator, *numerators = without_common_factor(
+            ring, [ring.times(denominator, certainty), *numerators]
+        )
     return Polynomials(ring, dict(zip(rewards, numerators, strict=True)), denominator)
 
 

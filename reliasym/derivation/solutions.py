@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from sympy import Add, Expr, S
 
-from reliasym.derivation.atoms import WEIGHTED, Atom, atom
+from reliasym.derivation.atoms import WEIGHTED, Atom, atom, times
 from reliasym.derivation.elimination import Elimination, StepWriter
 from reliasym.derivation.equations import Equations
 from reliasym.derivation.process import FAILURE, START
@@ -36,19 +36,23 @@ def solve_lifetime(equations: Equations) -> Lifetime:
     solved = Elimination(equations.probabilities, equations.start, writer)
     durations = {node: equations.duration(node) for node in equations.arcs}
     visits, means = solved.visits(), solved.totals(durations)
-    numerator = writer.define(atom("N", "mtsf"), Add(*(visits[node] * durations[node] for node in visits)))
+    numerator = writer.define(
+        atom("N", "mtsf"), Add(*(times(visits[node], durations[node]) for node in visits))
+    )
     # E[T_i²] = E[cycle_i²] + 2 Σ m_ij E[T_j] + Σ p_ij E[T_j²]
     halves = (visits[node] * _half_square(equations, node, means) for node in visits if node != START)
-    square = writer.define(atom("N", "ttf_variance"), 2 * Add(*halves))
+    half = writer.define(atom("N", "ttf_variance"), Add(*halves))
     mean = numerator / solved.leaving
-    return Lifetime(writer.steps, {"mtsf": mean, "ttf_variance": square / solved.leaving - mean**2})
+    return Lifetime(writer.steps, {"mtsf": mean, "ttf_variance": 2 * half / solved.leaving - mean**2})
 
 
 def _half_square(equations: Equations, node: int, means: Mapping[int, Expr]) -> Expr:
     def weighted(plain: Atom) -> Atom:
         return plain.of_kind(WEIGHTED[plain.kind])
 
-    onward = (weighted(p) * means[target] for target, p in equations.arcs[node].items() if target != FAILURE)
+    onward = (
+        times(weighted(p), means[target]) for target, p in equations.arcs[node].items() if target != FAILURE
+    )
     return Add(weighted(equations.duration(node)), *onward)
 
 
@@ -70,13 +74,14 @@ def solve_long_run(equations: Equations, rewards: Mapping[str, Measure]) -> Long
         visits = Elimination({node: equations.probabilities[node] for node in members}, None, writer).visits()
         all_visits |= visits
         tag = (first.label,) * (len(chances) > 1)
-        cycle = writer.define(
-            atom("D", *tag), Add(*(b * equations.duration(node) for node, b in visits.items()))
-        )
+        earned = {}
         for name, measure in rewards.items():
-            earned = Add(*(b * equations.mean_reward(measure, node) for node, b in visits.items()))
-            if earned != 0:
-                values[name].append(chance * writer.define(atom("N", name, *tag), earned) / cycle)
+            total = Add(*(times(b, equations.mean_reward(measure, node)) for node, b in visits.items()))
+            earned[name] = total if total == 0 else writer.define(atom("N", name, *tag), total)
+        # Σ b_i·cycle_i, in its two parts: this way rounding cannot take the availability above 1.
+        cycle = writer.define(atom("D", *tag), earned["availability"] + earned["unavailability"])
+        for name, total in earned.items():
+            values[name].append(chance * total / cycle)
         for node, count in visits.items():
             for each in equations.epochs[node].nodes:
                 stay = equations.kernel.stay(equations.epochs[node], each)

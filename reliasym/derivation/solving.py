@@ -41,7 +41,7 @@ def solve_for(ring: Ring, rows: Mapping[int, Row], root: int) -> tuple[list[Poly
             diagonal = ring.times(scale, diagonals[source]) - merged.pop(source, 0)
             pairs = zip(free[source], free[node], strict=True)
             sums = [ring.times(scale, own) + ring.times(weight, other) for own, other in pairs]
-            diagonals[source], *rest = without_common_factor([diagonal, *merged.values(), *sums])
+            diagonals[source], *rest = without_common_factor(ring, [diagonal, *merged.values(), *sums])
             arcs[source] = {
                 target: each for target, each in zip(merged, rest, strict=False) if not each.is_zero()
             }
@@ -51,11 +51,11 @@ def solve_for(ring: Ring, rows: Mapping[int, Row], root: int) -> tuple[list[Poly
         for target in arcs.pop(node):
             before[target].discard(node)
         del diagonals[node], free[node]
-    denominator, *numerators = without_common_factor([diagonals[root], *free[root]])
+    denominator, *numerators = without_common_factor(ring, [diagonals[root], *free[root]])
     return numerators, denominator
 
 
-def without_common_factor(polynomials: Sequence[Polynomial]) -> list[Polynomial]:
+def without_common_factor(ring: Ring, polynomials: Sequence[Polynomial]) -> list[Polynomial]:
     shortest_first = sorted((each for each in polynomials if not each.is_zero()), key=len)
     if not shortest_first:
         return list(polynomials)
@@ -63,5 +63,5 @@ def without_common_factor(polynomials: Sequence[Polynomial]) -> list[Polynomial]
     for each in shortest_first[1:]:
         if common.is_one():
             return list(polynomials)
-        common = common.gcd(each)
+        common = ring.gcd(common, each)
     return [each / common for each in polynomials]

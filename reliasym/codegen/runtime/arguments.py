@@ -32,6 +32,13 @@ def as_numbers(name: str, given: Any) -> Array:
 def require(value: Value, domain: str, what: str) -> None:
     """Raises ValueError, naming `what`, unless every element lies in the domain. NaN lies in none."""
     low, high, rule = DOMAINS[domain]
+    # Floats that are not negative have the order of their bits, and all others come later: one pass does.
+    if (
+        low == 0
+        and isinstance(value, np.ndarray)
+        and value.view(np.uint64).max() <= np.float64(high).view(np.uint64)
+    ):
+        return
     if domain == "no tie":
         value = np.abs(value)
     least, most = (value.min(), value.max()) if isinstance(value, np.ndarray) else (value, value)
