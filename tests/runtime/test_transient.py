@@ -171,6 +171,13 @@ def test_a_lognormal_life_is_right_far_into_its_left_tail(strictly):
     assert_allclose(failed.value, stats.lognorm.cdf(t, 0.7), rtol=1e-6)
 
 
+@pytest.mark.parametrize("time", [0.5, 1.5, 4.0])
+def test_several_delays_are_all_very_unlikely_to_be_short(strictly, time):
+    # Inverse Gaussian delays of one family add up to another.
+    _, failed = strictly(survival, ring(*[InverseGaussian(10, 10)] * 4), np.array([time]))
+    assert_allclose(failed.value, stats.invgauss.cdf(time, 30 / 90, scale=90), rtol=1e-6)
+
+
 def test_nothing_fails_before_the_earliest_possible_time(strictly):
     process = ring(Uniform(1, 2), Deterministic(1.0), Exponential(1.0))
     assert_within_estimate(

@@ -53,10 +53,13 @@ def damping_groups(transform: Transform, t: Array) -> Iterator[tuple[Array, floa
     saddle point, keeps a tiny result accurate in relative terms.
     """
     dampings = 5 / t.max() * 2.0 ** np.arange(np.log2(t.max()) - np.log2(t.min()) + 7)
-    magnitudes, exponents = transform.magnitude(dampings), t[:, None] * dampings
+    magnitudes, again = np.split(transform.magnitude(np.append(dampings, dampings * (1 + 1e-14))), 2)
     if not np.isfinite(magnitudes).all():
         raise ValueError("no solution in time: clocks of length 0 form a loop, or a time is far too large")
-    bounds = exponents[..., None] + np.log(np.maximum(magnitudes, 1e-280))
+    # Far out on the real axis the kernels' fitting errors take over, which shows as rounding noise.
+    noisy = np.logical_or.accumulate(abs(again - magnitudes) > 1e-11 * magnitudes + 1e-280)
+    exponents = t[:, None] * dampings
+    bounds = exponents[..., None] + np.log(np.where(noisy, 1e300, np.maximum(magnitudes, 1e-280)))
     usable = (exponents > 2.6) & (exponents < 330)
     best = np.where(usable[..., None], bounds, np.inf).argmin(axis=1).min(axis=1)
     own, waiting = bounds[np.arange(len(t)), best], np.ones(len(t), dtype=bool)

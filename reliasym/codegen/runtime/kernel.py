@@ -50,12 +50,14 @@ class Kernel:
         self.start, self.lump = (np.tensordot(lump[0], self.weights, 2) for lump in lumps)
 
         def tolerance(fit: Piecewise) -> Array:
-            # Relative to the mass so far, so that a result which is tiny at an early time is still right.
+            # Relative to the mass so far, so that a result which is tiny at an early time is still right,
+            # even if many periods share that time.
             masses = abs(fit.series[:, 0])
             through = masses.cumsum(axis=0)
             wide = (fit.right > 2 * fit.left)[:, None]
             mass = np.where(wide, np.minimum(through, 30 * (through - masses)), through)
-            limit: Array = 1e-13 * np.maximum(mass, masses[fit.right <= earliest].sum(axis=0)) + 1e-250
+            least = masses[fit.right <= earliest / 30].sum(axis=0) + 1e-60 * masses.sum(axis=0)
+            limit: Array = 1e-13 * np.maximum(mass, least) + 1e-250
             return limit
 
         _, left, right = first_panels(self.clocks, self.chain, np.minimum(end, 200 * latest))

@@ -53,7 +53,7 @@ def transform_of(
     fast = max([2 * max(rates), *(13 / time for time in times)])
     slow = min([fast, *(1 / time for time in times)])
     work = entries + 10 * count + 100 * sum(bool(period.clocks) for period in periods)
-    return Transform(in_batches, lambda s: in_batches(s, 1), slow, fast, max(500, 4 * 10**6 // work))
+    return Transform(in_batches, lambda s: abs(in_batches(s, 1)), slow, fast, max(500, 4 * 10**6 // work))
 
 
 def untimetabled(kernels: Mapping[int, Kernel], initial: Mapping[int, Value], table: Timetable) -> Transform:
