@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from reliasym.study.optima import optimize
     from reliasym.study.sensitivities import sensitivity
     from reliasym.study.sweeps import sweep
+    from reliasym.verification.judging import verify
 
 __all__ = [
     "Derivation",
@@ -34,6 +35,7 @@ __all__ = [
     "sensitivity",
     "simulate",
     "sweep",
+    "verify",
 ]
 
 # Imported on first use, so that the command line starts without SymPy.
@@ -49,6 +51,7 @@ _HOMES = {
     "optimize": "study.optima",
     "sensitivity": "study.sensitivities",
     "sweep": "study.sweeps",
+    "verify": "verification.judging",
 }
 
 

@@ -9,6 +9,7 @@ from reliasym.cli.models import check, list_models, new
 from reliasym.cli.simulating import simulate
 from reliasym.cli.studying import break_even, optimize, sensitivity
 from reliasym.cli.sweeping import sweep
+from reliasym.cli.verifying import verify
 from reliasym.version import __version__
 
 
@@ -24,6 +25,7 @@ def main() -> None:
 
 main.add_command(evaluate)
 main.add_command(generate)
+main.add_command(verify)
 main.add_command(simulate)
 main.add_command(sweep)
 main.add_command(sensitivity)

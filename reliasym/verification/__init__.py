@@ -1,0 +1,1 @@
+"""Checking published formulas against a model: claims, verdicts, corrections and repairs."""

@@ -1,0 +1,186 @@
+"""Values of expressions: exact fractions wherever possible, and otherwise balls that enclose the truth."""
+
+import operator
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from fractions import Fraction
+from functools import reduce
+from itertools import count
+from typing import Any
+
+import flint
+import mpmath
+import sympy
+from flint import arb, arb_mat, fmpq
+from sympy import Expr, S
+
+from reliasym.derivation.transforms import Occupancy
+
+Value = Any  # flint.fmpq or flint.arb
+BITS = 1400  # more than the digits that a claim can hold
+_MOST_TERMS = 20_000
+_LARGEST_POWER = 5_000
+_QUADRATURE = mpmath.MPContext()
+_QUADRATURE.dps = 22
+_FUNCTIONS: dict[type, Callable[..., Value]] = {
+    sympy.exp: lambda x: fmpq(1) if x == 0 else arb(x).exp(),
+    sympy.log: lambda x: fmpq(0) if x == 1 else arb(x).log(),
+    sympy.gamma: lambda x: _factorial(x - 1),
+    sympy.factorial: lambda x: _factorial(x),
+    sympy.erfc: lambda x: arb(x).erfc(),
+    sympy.erf: lambda x: arb(x).erf(),
+    sympy.uppergamma: lambda shape, x: arb(x).gamma_upper(arb(shape)),
+    sympy.lowergamma: lambda shape, x: arb(x).gamma_lower(arb(shape)),
+    sympy.Min: lambda *xs: min(xs) if all(map(is_exact, xs)) else reduce(arb.min, map(arb, xs)),
+    sympy.Max: lambda *xs: max(xs) if all(map(is_exact, xs)) else reduce(arb.max, map(arb, xs)),
+}
+
+
+class UnknownError(ArithmeticError):
+    """No value was found at this point, though there may be one. ZeroDivisionError means there is none."""
+
+
+def is_exact(value: Value) -> bool:
+    return isinstance(value, fmpq)
+
+
+def is_rational_step(value: Expr) -> bool:
+    return bool(value.is_Add or value.is_Mul or (value.is_Pow and value.exp.is_Integer))
+
+
+def leaves(value: Expr) -> Iterator[Expr]:
+    """The parts of which the value is a rational function."""
+    waiting, seen = [value], set()
+    while waiting:
+        if (each := waiting.pop()) not in seen:
+            seen.add(each)
+            if is_rational_step(each):
+                waiting += each.args
+            else:
+                yield each
+
+
+def fold(value: Expr, leaf: Callable[[Expr], Any], known: dict[Expr, Any]) -> Any:
+    """The rational structure of a value, carried out in the arithmetic of whatever `leaf` returns."""
+    if value not in known:
+        if not is_rational_step(value):
+            known[value] = leaf(value)
+        elif value.is_Pow:
+            known[value] = fold(value.base, leaf, known) ** int(value.exp)
+        else:
+            parts = [fold(each, leaf, known) for each in value.args]
+            known[value] = reduce(operator.add if value.is_Add else operator.mul, parts)
+    return known[value]
+
+
+def fraction(value: Value) -> Fraction:
+    """The value, or the middle of its ball."""
+    if is_exact(value):
+        return Fraction(int(value.p), int(value.q))
+    mantissa, exponent = value.mid().man_exp()
+    if abs(exponent) > 100_000:
+        raise UnknownError("a value is too large or too small to show")
+    return int(mantissa) * Fraction(2) ** int(exponent)
+
+
+class Numbers:
+    """Evaluates expressions. `lookup` gives symbols and transforms, and `scales` the times that matter."""
+
+    def __init__(
+        self,
+        lookup: Callable[[Expr, "Numbers"], Value],
+        scales: Callable[[], Sequence[float]] = tuple,
+        bound: Mapping[Expr, Value] | None = None,
+        work: Iterator[int] | None = None,
+    ) -> None:
+        self._lookup, self._scales, self._bound, self._work = lookup, scales, dict(bound or {}), work
+        self._known = dict(self._bound)
+
+    def __call__(self, value: Expr) -> Value:
+        number = fold(value, self._leaf, self._known)
+        if not is_exact(number) and not number.is_finite():
+            raise UnknownError("a value is undefined or too large")
+        return number
+
+    def bind(self, symbol: Expr, number: Value) -> None:
+        self._known[symbol] = number
+
+    def _with(self, symbol: Expr, number: Value, work: Iterator[int] | None = None) -> "Numbers":
+        return Numbers(self._lookup, self._scales, {**self._bound, symbol: number}, work)
+
+    def _leaf(self, value: Expr) -> Value:
+        if value.is_Rational:
+            return fmpq(int(value.p), int(value.q))
+        if value.is_Pow:
+            return power(self(value.base), self(value.exp))
+        if type(value) in _FUNCTIONS:
+            return _FUNCTIONS[type(value)](*map(self, value.args))
+        match value:
+            case S.Exp1 | S.Pi:
+                return arb.const_e() if value is S.Exp1 else arb.pi()
+            case sympy.Piecewise():
+                return self(next(piece for piece, condition in value.args if self._holds(condition)))
+            case sympy.Sum():
+                return self._sum(value)
+            case sympy.Integral():
+                return self._quadrature(value)
+            case Occupancy(args=(generator, column, time)):
+                rows = [[self(entry) * self(time) for entry in row] for row in generator]
+                return arb_mat(rows).exp()[0, int(column)]
+        return self._lookup(value, self)
+
+    def _holds(self, condition: Expr) -> bool:
+        if condition is S.true:
+            return True
+        less, more = self(condition.lts), self(condition.gts)
+        if not (less < more or less > more):
+            raise UnknownError("two times cannot be told apart")
+        return bool(less < more)
+
+    def _sum(self, value: Expr) -> Value:
+        *inner, (index, first, last) = value.limits
+        term = sympy.Sum(value.function, *inner) if inner else value.function
+        low, high, work = self(first), self(last), self._work or count()
+        if not (is_exact(low) and is_exact(high) and low.q == high.q == 1 and high >= low - 1):
+            raise UnknownError("the limits of a sum are not whole numbers in order")
+        total = fmpq(0)
+        for at in range(int(low.p), int(high.p) + 1):
+            if next(work) > _MOST_TERMS:
+                raise UnknownError(f"a sum has more than {_MOST_TERMS:,} terms")
+            total += self._with(index, fmpq(at), work)(term)
+        return total
+
+    def _quadrature(self, value: Expr) -> Value:
+        """Not rigorous: the radius is a thousand times the gap between two rules on different panels."""
+        ((time, first, last),) = value.limits
+        context = _QUADRATURE
+        low = context.mpf(arb(self(first)).mid())
+        high = context.inf if last is S.Infinity else context.mpf(arb(self(last)).mid())
+
+        def integrand(at: Any) -> Any:
+            with flint.ctx.workprec(160):
+                return context.mpf(arb(self._with(time, arb(at))(value.function)).mid())
+
+        def rule(stretch: float) -> Any:
+            cuts = sorted(each * stretch for each in self._scales() if low < each * stretch < high)
+            return context.quad(integrand, [low, *cuts, high], maxdegree=6)
+
+        one, other = rule(1), rule(1.25)
+        return arb(one) + arb(0, arb(1000 * abs(one - other) + 1e-16 * abs(one) + 1e-20))
+
+
+def power(base: Value, exponent: Value) -> Value:
+    if abs(exponent) > _LARGEST_POWER:
+        raise UnknownError(f"a power is past {_LARGEST_POWER:,}")
+    if is_exact(exponent) and exponent.q == 1:
+        if is_exact(base) and base.height_bits() * abs(exponent) > 1_000_000:
+            return arb(base) ** int(exponent.p)
+        return base ** int(exponent.p)
+    if is_exact(base) and exponent == fmpq(1, 2) and base >= 0 and (base.p * base.q).is_square():
+        return fmpq(base.p.isqrt(), base.q.isqrt())
+    return arb(base) ** arb(exponent)
+
+
+def _factorial(x: Value) -> Value:
+    if is_exact(x) and x.q == 1 and 0 <= x <= _LARGEST_POWER:
+        return fmpq(flint.fmpz.fac_ui(int(x.p)))
+    return arb(x + 1).gamma()

@@ -1,0 +1,141 @@
+"""From claims to verdicts: decide each, and for one that fails say what is right and what went wrong."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+import flint
+from sympy import Expr
+
+from reliasym.errors import InputError
+from reliasym.model.model import Model, load
+from reliasym.text.parser import parse
+from reliasym.verification.arithmetic import BITS, fraction, is_exact
+from reliasym.verification.claims import Claim, Claims, Digits
+from reliasym.verification.corrections import Corrector
+from reliasym.verification.counterexamples import Counterexample, counterexample, rounded
+from reliasym.verification.deciding import Outcome, Trial, decide, decide_digits
+from reliasym.verification.halves import HALVES, halves, sound_half
+from reliasym.verification.points import Points
+from reliasym.verification.reading import load_claims, read_claims
+from reliasym.verification.repairs import find_repair
+from reliasym.verification.setting import Setting, with_exponentials
+from reliasym.verification.verdicts import Verdict, Verdicts
+
+
+def verify(
+    source: str | Path | Model,
+    claims: Sequence[Mapping[str, object]] | Mapping[str, object] | None = None,
+    *,
+    define: Mapping[str, object] | None = None,
+    symbols: Mapping[str, str] | None = None,
+) -> Verdicts:
+    """Judge the claims in a file or of a bundled paper, or else those given here about the model `source`.
+
+    `claims`, `define` and `symbols` are the tables of a claims file, as dictionaries and lists. The result is
+    true only if every claim holds, so it fits in an assertion. Raises InputError, which lists every problem.
+    """
+    if claims is None:
+        if isinstance(source, Model) or define or symbols:
+            raise InputError('give the claims too, as in [{"quantity": "mtsf", "formula": "1/lambda"}]')
+        return judge(load_claims(source))
+    model = source if isinstance(source, Model) else load(source)
+    return judge(read_claims({"claims": claims, "define": define, "symbols": symbols}, model.name, model))
+
+
+def judge(claims: Claims) -> Verdicts:
+    judges = _Judge(claims)
+    with flint.ctx.workprec(BITS):
+        return Verdicts(claims, tuple(map(judges.verdict, claims.claims)))
+
+
+class _Judge:
+    """Claims with the same case and the same fixed values share their derivation and their points."""
+
+    def __init__(self, claims: Claims) -> None:
+        self._notation, self._model = claims.notation, claims.notation.model
+        self._points: dict[object, Points] = {}
+        self._correctors: dict[Points, Corrector] = {}
+
+    def _points_of(self, case: str | None, at: Mapping[str, Expr]) -> Points:
+        key = case, tuple(at.items())
+        if key not in self._points:
+            self._points[key] = Points(Setting(self._model, at, self._model.distributions(case)))
+        return self._points[key]
+
+    def verdict(self, claim: Claim) -> Verdict:
+        points = self._points_of(claim.case, claim.at)
+        if claim.digits:
+            return self._of_number(points, claim, claim.digits)
+        decision = decide(points, claim.quantity, claim.formula)
+        verdict = Verdict(claim, decision.outcome, decision.reason)
+        if decision.trial is None:
+            return verdict
+        example = counterexample(decision.trial, claim, self._notation)
+        correct = self._correctors.setdefault(points, Corrector(points, self._notation)).correction(claim)
+        repair = find_repair(points, self._notation, claim)
+        notes = list(self._narrower(points, claim, example))
+        if not (correct or repair):
+            notes.append("No closed form of the quantity was found that is short enough to print and prove.")
+        return replace(
+            verdict,
+            counterexample=example,
+            correct=(correct or (repair.formula if repair else claim.quantity)).text,
+            suggestion=repair.formula.text if repair else None,
+            edits=repair.edits if repair else (),
+            parts=self._parts(points, claim),
+            notes=tuple(notes),
+        )
+
+    def _parts(self, points: Points, claim: Claim) -> dict[str, Outcome]:
+        found = halves(self._notation, claim.formula.tree)
+        if found is None:
+            return {}
+        top, bottom = map(self._notation.value, found)
+        sound = sound_half(points, claim.quantity.value, (top, bottom))
+        return {half: "holds" if half == sound else "fails" for half in HALVES} if sound else {}
+
+    def _narrower(self, points: Points, claim: Claim, example: Counterexample) -> Iterator[str]:
+        """Whether the claim does hold for exponential clocks."""
+        general, case = points.setting.general, points.exponential_case
+        if set(general).isdisjoint(example.involved):
+            return
+        if case:
+            narrower, where = self._points_of(case, claim.at), f" (case {case})"
+        else:
+            narrower, where = Points(Setting(with_exponentials(self._model, general), claim.at, {})), ""
+        if decide(narrower, claim.quantity, claim.formula).outcome == "holds":
+            yield f"It does hold when the clocks are exponential{where}."
+
+    def _of_number(self, points: Points, claim: Claim, digits: Digits) -> Verdict:
+        decision = decide_digits(
+            points, claim.quantity, claim.formula, digits, partial(self._is_constant, points, claim)
+        )
+        trial = decision.trial
+        if trial is None or decision.outcome != "fails":
+            return Verdict(claim, decision.outcome, decision.reason)
+        example, notes = counterexample(trial, claim, self._notation), []
+        if trial.actual is not None and 0 < (abs(fraction(trial.actual)) - abs(digits.value)) < digits.unit:
+            notes.append("The printed number is the true one cut off, and not rounded.")
+        if not set(points.setting.general).isdisjoint(example.involved):
+            notes.append("No case is named, so the number is claimed for every distribution.")
+        correct = rounded(trial.actual, digits.unit, digits.place)
+        return Verdict(claim, "fails", decision.reason, example, correct, notes=tuple(notes))
+
+    def _is_constant(self, points: Points, claim: Claim, trial: Trial) -> bool:
+        """Whether the quantity has this value whatever the claim leaves open."""
+        left_open = {
+            *points.setting.general,
+            *(each.name for each in trial.point.values if each.name not in claim.at),
+        }
+        example = counterexample(trial, claim, self._notation)
+        if left_open.isdisjoint(
+            name for name in (*example.parameters, *example.distributions) if name in example.involved
+        ):
+            return True
+        if trial.actual is None or not is_exact(trial.actual):
+            return False
+        return (
+            decide(points, claim.quantity, self._notation.side(parse(str(trial.actual)))).outcome == "holds"
+        )

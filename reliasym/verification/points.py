@@ -1,0 +1,169 @@
+"""The points at which claims are tried: small and plain first, so that a reader can redo them by hand."""
+
+import random
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+from sympy import Expr, Rational, S, Symbol
+
+from reliasym.derivation.atoms import LAPLACE
+from reliasym.model.conditions import Condition, conditions
+from reliasym.model.parts import Distribution
+from reliasym.verification.arithmetic import Numbers, Value, is_exact
+from reliasym.verification.setting import Setting
+from reliasym.verification.valuation import Valuation
+
+# Stricter than the model's own tests: at the edge of its range a parameter would remove an arc.
+_INSIDE: dict[str, Callable[[Value], bool]] = {
+    "real": lambda x: True,
+    "not negative": lambda x: x > 0,
+    "above zero": lambda x: x > 0,
+    "probability": lambda x: 0 < x < 1,
+    "whole": lambda x: is_exact(x) and x.q == 1 and 0 < x <= 1000,
+    "no tie": lambda x: x > 0 or x < 0,
+}
+# Each has the mean 1/rate.
+_LAWS: dict[str, Callable[[Expr], Distribution]] = {
+    "exponential": lambda rate: Distribution("exponential", (rate,)),
+    "erlang": lambda rate: Distribution("erlang", (S(2), 2 * rate)),
+    "hyper": lambda rate: Distribution(
+        "hyperexponential", (Rational(1, 3), rate / 2, Rational(2, 3), 2 * rate)
+    ),
+    "hypo": lambda rate: Distribution("hypoexponential", (3 * rate / 2, 3 * rate)),
+    "deterministic": lambda rate: Distribution("deterministic", (1 / rate,)),
+    "uniform": lambda rate: Distribution("uniform", (1 / (2 * rate), 3 / (2 * rate))),
+}
+_ATTEMPTS = 120
+
+
+@dataclass(frozen=True)
+class Round:
+    """Values are small whole numbers, or have this many digits and lie within a factor `spread` of 1."""
+
+    laws: tuple[str, ...]
+    digits: int = 0
+    spread: int = 2
+    phases: tuple[int, int] = (2, 3)
+    own_rates: bool = False  # the clocks' means are unrelated to the parameters
+
+
+ROUNDS = (
+    Round(("exponential",)),
+    Round(("exponential",), phases=(3, 4)),
+    Round(("erlang",), phases=(1, 1)),
+    Round(("erlang",)),
+    Round(("hyper", "hypo"), digits=4),
+    Round(("hypo", "hyper"), digits=4, phases=(3, 4)),
+    Round(("exponential",), own_rates=True),
+    Round(("hyper", "exponential", "erlang"), own_rates=True, phases=(4, 6)),
+    Round(("deterministic",), own_rates=True),
+    Round(("uniform", "erlang"), own_rates=True),
+    Round(("hypo", "erlang", "hyper"), digits=9, spread=50, own_rates=True, phases=(7, 12)),
+    Round(("exponential",), digits=9, spread=10_000, own_rates=True, phases=(13, 17)),
+    Round(("erlang", "hyper"), digits=9, spread=10_000, own_rates=True),
+)
+FIRST_ROUNDS = 5  # tried before any algebra
+GENERIC_ROUNDS = (4, 5)  # no coincidences, and no value far from 1
+
+
+class Points:
+    """The same points for every claim in a setting, each drawn when it is first needed."""
+
+    def __init__(self, setting: Setting) -> None:
+        self.setting = setting
+        model = setting.model
+        self._free = [each for each in model.parameters.values() if each.definition is None]
+        self._drawn: dict[int, Valuation | None] = {}
+
+    @cached_property
+    def exponential_case(self) -> str | None:
+        """The model's own case in which every general clock is exponential."""
+        cases = self.setting.model.cases.items()
+        alike = (
+            name
+            for name, laws in cases
+            if all(laws[each].family == "exponential" for each in self.setting.general)
+        )
+        return next(alike, None) if self.setting.general else None
+
+    @cached_property
+    def _conditions(self) -> list[tuple[Expr, str]]:
+        model = self.setting.model
+        found: Iterator[Condition] = conditions(model, self.exponential_case)
+        pairs = dict.fromkeys((model.in_free_parameters(each.value), each.domain) for each in found)
+        return [(value, domain) for value, domain in pairs if value.expand(power_base=False).free_symbols]
+
+    @cached_property
+    def whole(self) -> frozenset[Expr]:
+        return frozenset(value for value, domain in self._conditions if domain == "whole" and value.is_Symbol)
+
+    def __iter__(self) -> Iterator[tuple[int, Valuation]]:
+        return ((at, point) for at in range(len(ROUNDS)) if (point := self.point(at)))
+
+    def point(self, at: int) -> Valuation | None:
+        if at not in self._drawn:
+            generator = random.Random(at)
+            values = self._values(ROUNDS[at], generator)
+            self._drawn[at] = (
+                values and Valuation(self.setting, values, self._laws(ROUNDS[at], generator)) or None
+            )
+        return self._drawn[at]
+
+    def _laws(self, plan: Round, generator: random.Random) -> dict[str, Distribution]:
+        model, case, laws = self.setting.model, self.exponential_case, {}
+        known = model.distributions(None)
+        for at, clock in enumerate(each for each in model.clocks if each not in known):
+            if case and not plan.own_rates and clock in model.cases[case]:
+                rate = model.cases[case][clock].arguments[0]
+            else:
+                rate = _positive(plan, generator, 6) + (at if not plan.digits else 0)
+            laws[clock] = _LAWS[plan.laws[at % len(plan.laws)]](rate)
+        return laws
+
+    def _values(self, plan: Round, generator: random.Random) -> dict[Expr, Expr] | None:
+        """Draws again the parameters of each broken condition, and in the end nearer to their defaults."""
+        values: dict[Expr, Expr] = {LAPLACE: _positive(plan, generator, 2)}
+        stale = {each.symbol for each in self._free}
+        for attempt in range(_ATTEMPTS):
+            for parameter in self._free:
+                if parameter.symbol in stale:
+                    values[parameter.symbol] = self._draw(parameter.name, plan, generator, attempt, values)
+            broken = [value for value, domain in self._conditions if not _is_inside(value, domain, values)]
+            if not broken:
+                return values
+            stale = {symbol for value in broken for symbol in value.free_symbols}
+        return None
+
+    def _draw(
+        self, name: str, plan: Round, generator: random.Random, attempt: int, values: Mapping[Expr, Expr]
+    ) -> Expr:
+        parameter = self.setting.model.parameters[name]
+        if parameter.symbol in self.whole:
+            return S(generator.randint(*plan.phases) + attempt // 10)
+        if parameter.default is not None and attempt > _ATTEMPTS // 2:
+            nudge = Rational(generator.randint(-99, 99), 2 ** (attempt // 6)) * (attempt % 2)
+            return parameter.default * (1 + nudge) if parameter.default != 0 else nudge
+        if parameter.kind == "probability" or (attempt > 3 and generator.random() < 0.5):
+            bottom = generator.randint(3, 5 + 2 * attempt) if not plan.digits else 10**plan.digits + 7
+            return Rational(generator.randint(1, max(1, (bottom - 1) // (1 + attempt // 3))), bottom)
+        most = min(len(self._free) + 2, 30) + attempt
+        drawn = [_positive(plan, generator, most) for _ in range(20)]
+        value = next((each for each in drawn if each not in values.values()), drawn[0])
+        return -value if parameter.kind == "real" and generator.random() < 0.4 else value
+
+
+def _positive(plan: Round, generator: random.Random, most: int) -> Expr:
+    if not plan.digits:
+        return S(generator.randint(1, most))
+    scale = 10**plan.digits
+    size = Rational(generator.randint(scale, 2 * scale), scale + 3)
+    factor = generator.randint(1, plan.spread)
+    return size * factor if generator.random() < 0.5 and plan.spread > 2 else size / factor
+
+
+def _is_inside(value: Expr, domain: str, values: Mapping[Symbol, Expr]) -> bool:
+    try:
+        return bool(_INSIDE[domain](Numbers(lambda symbol, numbers: numbers(values[symbol]))(value)))
+    except ArithmeticError:
+        return False

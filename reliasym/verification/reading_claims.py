@@ -1,0 +1,144 @@
+"""Reading one [[claims]] entry: a formula, a fraction, a printed number or a table of them."""
+
+import re
+from collections.abc import Mapping
+from functools import partial
+
+from sympy import Expr
+
+from reliasym.derivation.atoms import LAPLACE, Atom
+from reliasym.errors import InputError, shorten
+from reliasym.model.conditions import violations
+from reliasym.model.expressions import constant, source_of
+from reliasym.model.model import Model
+from reliasym.model.settings import defaults, find_name, free_parameter
+from reliasym.text.fields import Field
+from reliasym.text.parser import parse
+from reliasym.text.tokens import exact_number
+from reliasym.text.tree import Call, Tree
+from reliasym.verification.claims import Claim, Digits
+from reliasym.verification.integrals import depends_on_time
+from reliasym.verification.notation import Notation, Side
+from reliasym.verification.reading_formulas import FormulaReader
+from reliasym.verification.syntax import over
+
+_FORMS = ("formula", "latex", "value", "numerator")
+_DECIMAL = re.compile(r"([-+]?)(\d*\.?(\d*))(?:(?:[eE]|[*×x·]10\^)[({]?([-+]?\d+)[)}]?)?(%?)")
+_PLAIN = str.maketrans("−–⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "---0123456789", " ")
+
+
+def read_claim(entry: Field, reader: FormulaReader) -> list[Claim]:
+    keys = entry.keyed("id", "quantity", *_FORMS, "denominator", "case", "at", "note")
+    if not entry.is_table or not _is_complete(entry, keys):
+        return []
+    notation, model = reader.notation, reader.notation.model
+    before = len(entry.problems)
+    label = str(keys["id"].value) if _is_decimal(keys["id"]) else keys["id"].text()
+    case = (
+        keys["case"].attempt(lambda: find_name("case", keys["case"].text(), model.cases))
+        if keys["case"].given
+        else None
+    )
+    tree = reader.tree(keys["quantity"])
+    quantity = keys["quantity"].attempt(partial(_side, notation, tree)) if tree else None
+    timed = quantity is not None and quantity.tree is not tree
+    printed = keys["value"].entries()
+    formulas = [_number(each, notation) for each in printed] or [(_formula(keys, reader, timed), None)]
+    if printed and timed:
+        keys["value"].fail(
+            "a printed number cannot be checked for a function of time; use `reliasym eval --time`"
+        )
+    points = _points(keys["at"], model, len(formulas))
+    if len(entry.problems) == before:
+        points = [defaults(model) | point if printed else point for point in points]
+        for problem in (
+            each for point in points if keys["at"].given for each in violations(model, case, point)
+        ):
+            keys["at"].fail(problem.message)
+    extras = {
+        "latex": keys["latex"].source() if isinstance(keys["latex"].value, str) else "",
+        "note": keys["note"].text(),
+    }
+    return [
+        Claim(label, quantity, formula, case, point, digits, **extras)
+        for (formula, digits), point in zip(formulas, points, strict=True)
+        if quantity and formula
+    ]
+
+
+def _is_decimal(field: Field) -> bool:
+    """An equation number such as 3.71, typed without quotes."""
+    return re.fullmatch(r"\d+\.\d+", str(field.value)) is not None
+
+
+def _is_complete(entry: Field, keys: Mapping[str, Field]) -> bool:
+    before = len(entry.problems)
+    if not keys["quantity"].given:
+        entry.fail('the claim has no quantity; add one, as in quantity = "mtsf"')
+    if keys["numerator"].given != keys["denominator"].given:
+        entry.fail("give both a numerator and a denominator")
+    elif sum(keys[form].given for form in _FORMS) != 1:
+        entry.fail("a claim has exactly one of formula, latex, value, or numerator with denominator")
+    elif keys["value"].given and not keys["value"].entries():
+        keys["value"].fail("the list of values is empty")
+    return len(entry.problems) == before
+
+
+def _side(notation: Notation, tree: Tree, timed: bool = True) -> Side:
+    """Two functions of time are equal if their Laplace transforms are."""
+    return notation.side(
+        Call("laplace", (tree,)) if timed and depends_on_time(notation.value(tree)) else tree
+    )
+
+
+def _formula(keys: Mapping[str, Field], reader: FormulaReader, timed: bool) -> Side | None:
+    field = next(keys[form] for form in _FORMS if keys[form].given)
+    tree = reader.latex(field) if field is keys["latex"] else reader.tree(field)
+    if keys["denominator"].given:
+        bottom = reader.tree(keys["denominator"])
+        tree = over(tree, bottom) if tree and bottom else None
+    side = field.attempt(partial(_side, reader.notation, tree, timed)) if tree else None
+    if side and timed and not any(map(_is_transform, side.value.atoms(Atom))):  # a constant function of time
+        return reader.notation.side(Call("laplace", (side.tree,)))
+    return side
+
+
+def _is_transform(symbol: Atom) -> bool:
+    return bool(symbol == LAPLACE or symbol.kind.endswith(("*", "star")))
+
+
+def _number(field: Field, notation: Notation) -> tuple[Side | None, Digits | None]:
+    """A decimal is right to its last digit. Any other number, such as 1/3, is exact."""
+
+    def read() -> tuple[Side, Digits | None]:
+        source = source_of(field).strip()
+        found = _DECIMAL.fullmatch(re.sub(r"10(?=[⁻⁰¹²³⁴-⁹])", "10^", source).translate(_PLAIN))
+        if found is None or not found[2].strip("."):
+            if notation.variables.get(source) is None:
+                constant(source)
+            return notation.side(notation.parse(source)), None
+        sign, mantissa, decimals, exponent, percent = found.groups()
+        if len(exponent or "") > 6:
+            raise InputError(f"the power of ten in {shorten(source)} is past the limit")
+        power = int(exponent or 0) - 2 * bool(percent)
+        size = exact_number(f"{mantissa}e{power}")
+        digits = Digits(source, -size if sign == "-" else size, power - len(decimals))
+        return notation.side(parse(f"{sign}{mantissa}e{power}")), digits
+
+    return field.attempt(read) or (None, None)
+
+
+def _points(at: Field, model: Model, rows: int) -> list[dict[str, Expr]]:
+    """A list of values gives one to each row of a table, and a single value is for every row."""
+    points: list[dict[str, Expr]] = [{} for _ in range(rows)]
+    for name, field in at.named().items():
+        declared = field.attempt(partial(free_parameter, model, name))
+        values = [each.attempt(partial(constant, each.value)) for each in field.entries()]
+        if len(values) not in (1, rows):
+            field.fail(f"{len(values)} values here, but {rows} under the claim's value")
+        elif declared in points[0]:
+            field.fail("the parameter is given twice")
+        elif declared and None not in values:
+            for row, point in enumerate(points):
+                point[declared] = values[row % len(values)]
+    return points

@@ -1,0 +1,215 @@
+"""The model as one claim sees it: under its case, and with the parameters that it fixes."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import fields, replace
+from functools import cached_property
+
+from sympy import Add, Expr, S, Symbol
+
+from reliasym.derivation.algebra import distributed
+from reliasym.derivation.analysis import Analysis, analyse
+from reliasym.derivation.atoms import LAPLACE, WEIGHTED, Atom, atom
+from reliasym.derivation.elimination import Elimination, Steps, StepWriter, needed_steps
+from reliasym.derivation.equations import Equations, starred
+from reliasym.derivation.formulas import named_steps
+from reliasym.derivation.kernel import Kernel
+from reliasym.derivation.process import FAILURE, declared_process
+from reliasym.errors import NoExactSolutionError, shorten
+from reliasym.model.model import Model
+from reliasym.model.parts import Declarations, Distribution, Parameter, Table, Transition, kept_clocks
+from reliasym.model.settings import general_clocks
+from reliasym.verification.symbols import Result
+
+Solution = tuple[Steps, Expr]
+_AFTER_FAILURE = {
+    "measure": {"mtsf": S.Zero, "ttf_variance": S.Zero},
+    "star": {"mtsf": S.One, "reliability": S.Zero, "unreliability": 1 / LAPLACE},
+}
+_FIRST_JUMP = ("p", "m", "mu", "mu2")
+
+
+class Setting:
+    """The claim's atoms are those of `kernel`, on the states as declared. Results come from `analysis`.
+
+    The two have different kernels only where overlapping clocks were split into phases.
+    """
+
+    def __init__(self, model: Model, at: Mapping[str, Expr], laws: Mapping[str, Distribution]) -> None:
+        self.model = _restricted(model, at, laws)
+        self.general = general_clocks(self.model, None)
+        self._starts: dict[str, Analysis] = {}
+        self._solutions: dict[Result, Solution] = {}
+
+    @cached_property
+    def _analysis(self) -> Analysis | None:
+        try:
+            return analyse(self.model)
+        except NoExactSolutionError:
+            return None
+
+    @property
+    def is_solvable(self) -> bool:
+        return self._analysis is not None
+
+    @property
+    def analysis(self) -> Analysis:
+        if self._analysis is None:
+            raise NoExactSolutionError(
+                "clocks overlap, so the measures have no exact solution unless all but one are phase-type"
+            )
+        return self._analysis
+
+    @cached_property
+    def kernel(self) -> Kernel:
+        if self._analysis and not self._analysis.process.expanded:
+            return self._analysis.kernel
+        declared = Analysis(self.model, None, declared_process(self.model), {})
+        return declared.kernel
+
+    def plainest(self, symbol: Atom) -> Expr:
+        """The one spelling of a kernel entry: 0 if there is no such arc, and p[i,j] if P[i,j] is just that."""
+        if not self.kernel.defines(symbol):
+            return symbol
+        entry = self.kernel.entry(symbol)
+        epoch, kind = entry.epoch, symbol.kind.removesuffix("*")
+        if kind not in _FIRST_JUMP:
+            self.require_one_age(arc.transition for arc in epoch.inner)
+        if not entry.parts or kind == "fire":
+            return symbol if entry.parts else S.Zero
+        last = self.kernel.process.by_label[symbol.indices[-1]]
+        if kind == "stay":
+            plain = self.kernel.stay(epoch, last)
+        else:
+            plain = (
+                self.kernel.probability(epoch, last) if symbol.indices[1:] else self.kernel.duration(epoch)
+            )
+        return (
+            plain.of_kind(WEIGHTED[plain.kind]) if entry.order else starred(plain) if entry.x != 0 else plain
+        )
+
+    def require_one_age(self, transitions: Iterable[Transition | None]) -> None:
+        """An epoch is only described while all its clocks go on together."""
+        states = self.model.states
+        for each in filter(None, transitions):
+            if not {*kept_clocks(states, each)} >= {*states[each.source].clocks, *states[each.target].clocks}:
+                raise NoExactSolutionError(
+                    f"clocks overlap on {shorten(each.source)} -> {shorten(each.target)}, "
+                    "so the kernel does not describe what follows that jump"
+                )
+
+    def solution(self, result: Result) -> Solution:
+        """Named steps from the atoms of the analysis, and the result in terms of them."""
+        if result not in self._solutions:
+            steps, value = self._solve(result.kind, *result.indices)
+            self._solutions[result] = needed_steps(steps, value), value
+        return self._solutions[result]
+
+    def _solve(self, kind: str, index: str, start: str | None = None) -> Solution:
+        analysis = self.analysis
+        if start is not None:
+            state = self.kernel.process.nodes[self.kernel.process.by_label[start]].state
+            if state.status == "failed" and index in _AFTER_FAILURE.get(kind, ()):
+                return {}, _AFTER_FAILURE[kind][index]
+            analysis = self._from(state.name)
+        if kind == "measure":
+            steps, value = named_steps(analysis, index)
+            never = value.has(S.ComplexInfinity) and index not in self.model.measures
+            return steps, S.Infinity if never else value
+        if kind == "star":
+            return _transform(analysis, index)
+        node = self.kernel.process.by_label[index]
+        if kind == "share":
+            return dict(analysis.long_run.steps), analysis.long_run.shares[
+                self.kernel.process.nodes[node].state.name
+            ]
+        if analysis.process.expanded:
+            raise NoExactSolutionError("clocks overlap, so the states are not the regeneration points")
+        return _visits_until_failure(analysis.failure, node) if kind == "bf" else _visit_rate(analysis, node)
+
+    def _from(self, state: str) -> Analysis:
+        """The analysis from a fresh start in another state. Its atoms mean what the kernel's do."""
+        if state not in self._starts:
+            analysis = analyse(_copy(self.model, initial=state))
+            if analysis.process.expanded or self.analysis.process.expanded:
+                raise NoExactSolutionError(
+                    "clocks overlap, so the measures are only found from the initial state"
+                )
+            self._starts[state] = analysis
+        return self._starts[state]
+
+
+def _transform(analysis: Analysis, name: str) -> Solution:
+    """The recursive relations at s. Discounting at rate s acts as one more way out of each epoch."""
+    if name == "unreliability":
+        steps, value = _transform(analysis, "reliability")
+        return steps, 1 / LAPLACE - value
+    equations = analysis.failure if name in ("mtsf", "reliability") else analysis.renewal
+
+    def free(node: int) -> Expr:
+        if name == "mtsf":
+            return equations.arcs[node].get(FAILURE, S.Zero)
+        if name == "reliability":
+            return equations.duration(node)
+        return equations.reward(
+            analysis.rewards[name.removeprefix("point_") if name not in analysis.rewards else name], node
+        )
+
+    rows = {}
+    for node, row in equations.arcs.items():
+        onward = {target: starred(each) for target, each in row.items() if target != FAILURE}
+        rows[node] = {**onward, FAILURE: 1 - Add(*onward.values())}
+    writer = StepWriter(analysis.process.label)
+    totals = Elimination(rows, equations.start, writer).totals({node: starred(free(node)) for node in rows})
+    return writer.steps, totals[equations.start]
+
+
+def _visits_until_failure(equations: Equations, node: int) -> Solution:
+    if not equations.is_certain:
+        raise NoExactSolutionError("failure is not certain, so the visits before it are not counted")
+    writer = StepWriter(equations.kernel.process.label)
+    solved = Elimination(equations.probabilities, equations.start, writer)
+    return writer.steps, solved.visits().get(node, S.Zero) / solved.leaving
+
+
+def _visit_rate(analysis: Analysis, node: int) -> Solution:
+    solved = analysis.long_run
+    if atom("D") not in solved.steps:
+        raise NoExactSolutionError("b[i] needs a model that has one closed class and no absorbing state")
+    return dict(solved.steps), solved.visits.get(node, S.Zero) / atom("D")
+
+
+def with_exponentials(model: Model, clocks: Iterable[str]) -> Model:
+    """A copy in which each of these clocks is exponential, with a rate of its own."""
+    rates = {clock: Parameter(f"rate of {clock}") for clock in clocks}
+    laws = {clock: Distribution("exponential", (rate.symbol,)) for clock, rate in rates.items()}
+    parameters = Table({**model.parameters, **{rate.name: rate for rate in rates.values()}})
+    return _restricted(_copy(model, parameters=parameters), {}, laws)
+
+
+def _restricted(model: Model, at: Mapping[str, Expr], laws: Mapping[str, Distribution]) -> Model:
+    """A copy in which these parameters are defined, these clocks are fixed, and arcs of weight 0 are gone."""
+    values = {Symbol(name): value for name, value in at.items()}
+
+    def pruned(arc: Transition) -> Transition:
+        vanishes = distributed(model.in_free_parameters(arc.weight).xreplace(values)) == 0
+        return replace(arc, weight=S.Zero) if vanishes else arc
+
+    pinned = {name: replace(model.parameters[name], default=None, definition=at[name]) for name in at}
+    fixed = {name: replace(model.clocks[name], distribution=law) for name, law in laws.items()}
+    states = {
+        name: replace(each, transitions=tuple(map(pruned, each.transitions)))
+        for name, each in model.states.items()
+    }
+    return _copy(
+        model,
+        parameters=Table({**model.parameters, **pinned}),
+        clocks=Table({**model.clocks, **fixed}),
+        states=Table(states),
+    )
+
+
+def _copy(model: Model, **changes: object) -> Model:
+    copy = object.__new__(Model)
+    parts = {field.name: getattr(model, field.name) for field in fields(Declarations)}
+    vars(copy).update(parts | changes, name=model.name, warnings=())
+    return copy

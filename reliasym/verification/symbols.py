@@ -1,0 +1,97 @@
+"""The symbols that a claim may use beside parameters, and the names of states in their indices."""
+
+import re
+from collections.abc import Sequence
+
+from sympy import Expr
+
+from reliasym.derivation.atoms import Atom, atom
+from reliasym.derivation.process import state_labels
+from reliasym.errors import InputError, shorten, unknown
+from reliasym.model.parts import Declarations
+from reliasym.text.tree import Indexed
+
+
+class Result(Atom):
+    """What takes the whole model to work out: measure[name], star[name], share[i], b[i] or bf[i].
+
+    After a measure's name may come a state to start from.
+    """
+
+    __slots__ = ()
+
+
+def result(kind: str, *indices: str) -> Result:
+    return Result(f"{kind}[{','.join(indices)}]")
+
+
+INFINITE = Atom("inf")  # a plain symbol, so that SymPy does no arithmetic with it
+
+RESULTS = ("share", "b", "bf")
+STARRED = {"q": "p*", "Q": "P*"}
+# The number of indices. A path has two or more.
+INDEXED = {
+    **dict.fromkeys(("p", "m", "P", "M", "Pf", "Mf", "stay", "path", *STARRED), 2),
+    **dict.fromkeys(("mu", "μ", "mu2", "cycle", "cycle2", "cyclef", "cyclef2", *RESULTS), 1),
+    "fire": 3,
+}
+HAVE_TRANSFORMS = ("p", "P", "Pf", "mu", "cycle", "cyclef", "stay", "fire", "path")
+
+
+class States:
+    """Between a state's name, its index in a claim, and its label in the kernel's atoms."""
+
+    def __init__(self, model: Declarations) -> None:
+        self._model = model
+        self.labels = state_labels(model)
+        self._names = {label: name for name, label in self.labels.items()}
+        self._places = {f"#{at}": name for at, name in enumerate(model.states, 1)}
+        self._indices = {name: self._index(name, place) for place, name in self._places.items()}
+
+    def _index(self, name: str, place: str) -> str:
+        if self.find(self.labels[name]) == name:
+            return self.labels[name]
+        return name if re.fullmatch(r"\w([\w .+-]*\w)?", name) else place
+
+    def find(self, index: str) -> str | None:
+        for name in (index, f"S{index}", f"s{index}", f"S_{index}"):
+            if name in self._model.states:
+                return name
+        return self._places.get(index)
+
+    def name(self, index: str) -> str:
+        if (found := self.find(index)) is None:
+            raise InputError(unknown("state", index, self._model.states))
+        return found
+
+    def indexed(self, name: str, states: Sequence[str]) -> Indexed:
+        return Indexed(name, tuple(self._indices[state] for state in states))
+
+    def checked(self, node: Indexed) -> Indexed:
+        """The node with one spelling for its name and for each state."""
+        name, count = "mu" if node.name == "μ" else node.name, INDEXED.get(node.name, 1)
+        if len(node.indices) != count and not (name == "path" and count < len(node.indices) <= 16):
+            usage = "i,k,...,j" if name == "path" else ("i", "i,j", "i,k,n")[count - 1]
+            raise InputError(
+                f"{name}[{shorten(','.join(node.indices))}] should read {name}[{usage}]; "
+                "for a product write * before the bracket"
+            )
+        if name != "fire":
+            return self.indexed(name, [self.name(index) for index in node.indices])
+        *states, number = (*map(self.name, node.indices[:2]), node.indices[2])
+        if number not in [str(at + 1) for at in range(len(self._model.states[states[0]].clocks))]:
+            raise InputError(f"state {shorten(states[0])} has no clock number {shorten(number)}")
+        return Indexed(name, (*self.indexed(name, states).indices, number))
+
+    def symbol(self, node: Indexed) -> Expr:
+        count = 2 if node.name == "fire" else len(node.indices)
+        labels = [self.labels[self.name(index)] for index in node.indices[:count]]
+        if node.name in RESULTS:
+            return result(node.name, labels[0])
+        return atom(STARRED.get(node.name, node.name), *labels, *node.indices[count:])
+
+    def written(self, name: str, symbol: Atom) -> Indexed:
+        """The inverse of `symbol`."""
+        count = 2 if name == "fire" else len(symbol.indices)
+        states = self.indexed(name, [self._names[label] for label in symbol.indices[:count]])
+        return Indexed(name, (*states.indices, *symbol.indices[count:]))

@@ -1,0 +1,164 @@
+"""Verdicts, as users see them."""
+
+import textwrap
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict, dataclass, field
+
+from reliasym.errors import shorten
+from reliasym.verification.claims import Claim, Claims
+from reliasym.verification.counterexamples import Counterexample
+from reliasym.verification.deciding import Outcome
+from reliasym.verification.syntax import text
+
+OUTCOMES: tuple[Outcome, ...] = ("holds", "fails", "undecided")
+_WIDTH = 110
+
+
+@dataclass(frozen=True, repr=False)
+class Verdict:
+    """True only if the claim holds. `correct` and `suggestion` can be pasted back into a claims file."""
+
+    _claim: Claim
+    verdict: Outcome
+    reason: str
+    counterexample: Counterexample | None = None
+    correct: str | None = None
+    suggestion: str | None = None
+    edits: tuple[str, ...] = ()
+    parts: Mapping[str, Outcome] = field(default_factory=dict)  # of the numerator and the denominator
+    notes: tuple[str, ...] = ()
+
+    @property
+    def id(self) -> str:
+        return self._claim.id
+
+    def __bool__(self) -> bool:
+        return self.verdict == "holds"
+
+    def as_dict(self) -> dict[str, object]:
+        claim = self._claim
+        always = {
+            "id": self.id,
+            "verdict": self.verdict,
+            "reason": self.reason,
+            "quantity": claim.quantity.text,
+            "case": claim.case,
+        }
+        printed = {"value": claim.digits.text} if claim.digits else {"formula": claim.formula.text}
+        found = {
+            "latex": claim.latex,
+            "counterexample": self.counterexample and asdict(self.counterexample),
+            "correct": self.correct,
+            "suggestion": self.suggestion,
+            "edits": list(self.edits),
+            "parts": dict(self.parts),
+            "notes": list(self.notes),
+            "note": claim.note,
+        }
+        return {**always, **printed, **{key: value for key, value in found.items() if value}}
+
+    @property
+    def _subject(self) -> str:
+        claim = self._claim
+        return claim.quantity.text + (f", case {claim.case}" if claim.case else "")
+
+    def _details(self) -> list[tuple[str, str]]:
+        claim = self._claim
+        printed = claim.digits.text if claim.digits else claim.formula.text
+        rows = [("read as", printed)] if claim.latex else [] if self else [("claimed", printed)]
+        if not self and (self.counterexample is None or not self.counterexample.difference):
+            rows.append(("reason", self.reason))
+        if self.counterexample:
+            rows.append(("counterexample", str(self.counterexample)))
+        if self.parts:
+            rows.append(("parts", ", ".join(f"the {part} {outcome}" for part, outcome in self.parts.items())))
+        rows += [("repair", each) for each in self.edits]
+        rows += [("repaired", self.suggestion)] if self.suggestion else []
+        rows += [("correct", self.correct)] if self.correct and self.correct != self.suggestion else []
+        return rows + [
+            ("note", each) for each in (*self.notes, *[claim.note] * bool(claim.note and not self))
+        ]
+
+    def _lines(self, width: int) -> Iterator[str]:
+        yield f"{shorten(self.id).ljust(width)}  {self.verdict:9}  {shorten(self._subject, 80)}"
+        for label, content in self._details():
+            start = f"    {label:15} "
+            yield from textwrap.wrap(
+                shorten(content, 600),
+                _WIDTH,
+                initial_indent=start,
+                subsequent_indent=" " * len(start),
+                break_long_words=False,
+                break_on_hyphens=False,
+            )
+
+    def __repr__(self) -> str:
+        return "\n".join(self._lines(0))
+
+
+@dataclass(frozen=True, repr=False)
+class Verdicts:
+    """The verdicts in the order of the claims; index by place or by id. True only if every claim holds."""
+
+    _claims: Claims
+    claims: tuple[Verdict, ...]
+
+    def __bool__(self) -> bool:
+        return all(self.claims)
+
+    def __len__(self) -> int:
+        return len(self.claims)
+
+    def __iter__(self) -> Iterator[Verdict]:
+        return iter(self.claims)
+
+    def __getitem__(self, key: int | str) -> Verdict:
+        return (
+            self.claims[key] if isinstance(key, int) else {each.id: each for each in self.claims[::-1]}[key]
+        )
+
+    @property
+    def _counts(self) -> dict[Outcome, int]:
+        counts = Counter(each.verdict for each in self.claims)
+        return {outcome: counts[outcome] for outcome in OUTCOMES}
+
+    @property
+    def _summary(self) -> str:
+        holds, fails, undecided = self._counts.values()
+        return f"{holds} hold{'s' * (holds == 1)}, {fails} fail{'s' * (fails == 1)}, {undecided} undecided"
+
+    @property
+    def _readings(self) -> dict[str, str]:
+        return {name: text(self._claims.notation.definitions[name]) for name in self._claims.pasted}
+
+    def as_dict(self) -> dict[str, object]:
+        """What `reliasym verify --json` prints."""
+        return {
+            "model": self._claims.notation.model.name,
+            "source": self._claims.source,
+            "counts": self._counts,
+            "read_as": self._readings,
+            "claims": [each.as_dict() for each in self.claims],
+            "left_out": [asdict(each) for each in self._claims.left_out],
+        }
+
+    def __str__(self) -> str:
+        width = min(28, max(len(each.id) for each in self.claims))
+        lines = [f"{name} is read as {reading}" for name, reading in self._readings.items()]
+        lines += [""] * bool(lines) + [f"{'claim'.ljust(width)}  {'verdict':9}  quantity"]
+        lines += [line for each in self.claims for line in each._lines(width)]
+        lines += [
+            f"{shorten(each.id).ljust(width)}  {'left out':9}  {shorten(each.reason, 200)}"
+            for each in self._claims.left_out
+        ]
+        return "\n".join([*lines, "", f"{shorten(self._claims.name)}: {self._summary}"])
+
+    def __repr__(self) -> str:
+        """Only what does not hold, which is what a failed assertion should show."""
+        return "\n".join(
+            [
+                f"{shorten(self._claims.name)}: {self._summary}",
+                *(repr(each) for each in self.claims if not each),
+            ]
+        )

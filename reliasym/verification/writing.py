@@ -1,0 +1,112 @@
+"""From a SymPy value back to the notation of claims files."""
+
+from fractions import Fraction
+
+import sympy
+from sympy import Expr, S
+
+from reliasym.derivation.atoms import Atom, atom
+from reliasym.derivation.transforms import Lst, Moment, Race
+from reliasym.errors import TooLargeError
+from reliasym.text.tree import Call, Name, Number, Power, Product, Sum, Tree
+from reliasym.verification.notation import Notation
+from reliasym.verification.symbols import INDEXED, INFINITE, STARRED, Result
+from reliasym.verification.syntax import negated, tidied
+
+_SHORT_STARRED = {kind: name for name, kind in STARRED.items()}
+
+
+class NoNotationError(TooLargeError):
+    """The value holds something, such as a matrix function, that a claims file cannot express."""
+
+
+def tree_of(value: Expr, notation: Notation) -> Tree:
+    return tidied(_Writer(notation).tree(value))
+
+
+class _Writer:
+    def __init__(self, notation: Notation) -> None:
+        self._notation = notation
+        self._names = {symbol: name for name, symbol in notation.variables.items()}
+        self._names[S.Infinity] = self._names[INFINITE]
+
+    def tree(self, value: Expr) -> Tree:
+        if value in self._names:
+            return Name(self._names[value])
+        if value.is_Add:
+            terms = sorted(value.as_ordered_terms(), key=_is_negative)
+            return Sum(tuple((1, self.tree(term)) for term in terms))
+        if _is_negative(value):
+            return negated(self.tree(-value))
+        if value.is_Integer:
+            return Number(Fraction(int(value)))
+        if value.is_Mul or value.is_Rational or (value.is_Pow and _is_negative(value.exp)):
+            return self._product(value)
+        if value.is_Pow:
+            base = self.tree(value.base)
+            return Call("sqrt", (base,)) if value.exp is S.Half else Power(base, self.tree(value.exp))
+        if value.is_Symbol:
+            return self._atom(value) if isinstance(value, Atom) and value.indices else Name(value.name)
+        return self._function(value)
+
+    def _product(self, value: Expr) -> Tree:
+        number, rest = value.as_coeff_Mul(rational=True)
+        top, bottom = [S(number.p)], [S(number.q)]
+        for factor in rest.as_ordered_factors():
+            if factor.is_Pow and _is_negative(factor.exp):
+                bottom.append(factor.base**-factor.exp)
+            else:
+                top.append(factor)
+        below = Product(tuple((1, self.tree(each)) for each in bottom))
+        return Product((*((1, self.tree(each)) for each in top), (-1, below)))
+
+    def _atom(self, symbol: Atom) -> Tree:
+        kind, states = symbol.kind, self._notation.states
+        if isinstance(symbol, Result) and kind in ("measure", "star"):
+            measure, *start = symbol.indices
+            name = states.written(measure, atom(measure, *start)) if start else Name(measure)
+            return name if kind == "measure" else Call("star", (name,))
+        if kind in INDEXED or kind in _SHORT_STARRED:
+            return states.written(_SHORT_STARRED.get(kind, kind), symbol)
+        if kind.endswith("*"):
+            return Call("star", (states.written(kind[:-1], symbol),))
+        raise NoNotationError(symbol.name)
+
+    def _function(self, value: Expr) -> Tree:
+        match value:
+            case Lst(args=(clock, order, x)):
+                return Call("lst", (Name(clock.name), *map(self.tree, (x, order) if order else (x,))))
+            case Moment(args=(clock, order)):
+                name = Name(clock.name)
+                return Call("mean", (name,)) if order == 1 else Call("moment", (name, self.tree(order)))
+            case Race(args=(fired, others, order, x)):
+                time = sympy.Symbol(next(name for each, name in self._names.items() if str(each) == "t"))
+                factors = [self.tree(time**order * sympy.exp(-x * time))]
+                factors += [Call("density", (Name(fired.name),))] if fired.name else []
+                factors += [Call("survival", (Name(each.name),)) for each in others]
+                return Call("integral", (Product(tuple((1, each) for each in factors)),))
+            case sympy.exp() | sympy.log() | sympy.factorial():
+                return Call(type(value).__name__, (self.tree(value.args[0]),))
+            case sympy.gamma():
+                return Call("factorial", (self.tree(value.args[0] - 1),))
+            case sympy.Sum():
+                return self._sum(value)
+        if value is S.Exp1:
+            return Call("exp", (self.tree(S.One),))
+        raise NoNotationError(type(value).__name__)
+
+    def _sum(self, value: Expr) -> Tree:
+        for index, _, _ in value.limits:
+            name = index.name
+            while index not in self._names:
+                if name not in self._notation.names.declared and name not in self._names.values():
+                    self._names[index] = name
+                name += "_"
+        tree = self.tree(value.function)
+        for limit in value.limits:
+            tree = Call("sum", (tree, *map(self.tree, limit)))
+        return tree
+
+
+def _is_negative(value: Expr) -> bool:
+    return bool(value.as_coeff_Mul(rational=True)[0] < 0)
