@@ -1,0 +1,131 @@
+"""The layout tree: what a formula looks like, with nothing of LaTeX or MathML in it."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+Style = Literal["italic", "upright", "bold", "sans", "script", "words"]
+Role = Literal["relation", "sum", "product", "tight", "comma", "large"]
+
+
+@dataclass(frozen=True)
+class Glyph:
+    """A letter, a number or a word."""
+
+    text: str
+    style: Style = "italic"
+
+
+@dataclass(frozen=True)
+class Sign:
+    """An operator. Its role sets the space around it, and how good a place it is to break a line."""
+
+    text: str
+    role: Role
+
+
+@dataclass(frozen=True)
+class Row:
+    items: tuple["Box", ...]
+
+
+@dataclass(frozen=True)
+class Script:
+    base: "Box"
+    sub: "Box | None" = None
+    sup: "Box | None" = None
+
+
+@dataclass(frozen=True)
+class Accent:
+    base: "Box"
+    mark: str  # its LaTeX name
+
+
+@dataclass(frozen=True)
+class Fraction:
+    top: "Box"
+    bottom: "Box"
+
+
+@dataclass(frozen=True)
+class Radical:
+    body: "Box"
+
+
+@dataclass(frozen=True)
+class Bracket:
+    """Of a fixed size, so that a line may break between it and its partner."""
+
+    text: str
+    size: int  # 0 for ordinary, 1 for a little larger, 2 to hold a fraction
+
+
+@dataclass(frozen=True)
+class Fenced:
+    opening: Bracket
+    body: "Box"
+    closing: Bracket
+
+
+@dataclass(frozen=True)
+class Matrix:
+    rows: tuple[tuple["Box", ...], ...]
+
+
+Box: TypeAlias = Glyph | Sign | Row | Script | Accent | Fraction | Radical | Bracket | Fenced | Matrix
+
+EMPTY = Row(())
+EQUALS = Sign("=", "relation")
+PLUS, MINUS, NEGATIVE = Sign("+", "sum"), Sign("−", "sum"), Sign("−", "tight")
+TIMES, THIN, DOT, CROSS = (Sign(text, "product") for text in ("", " ", "·", "×"))
+SLASH, COMMA = Sign("/", "tight"), Sign(",", "comma")
+INTEGRAL, SUM = Sign("∫", "large"), Sign("∑", "large")
+CONVOLUTION, STIELTJES = Sign("©", "product"), Sign("Ⓢ", "product")
+STAR, PRIME = Glyph("∗", "upright"), Glyph("′", "upright")
+
+
+def upright(text: object) -> Glyph:
+    return Glyph(str(text), "upright")
+
+
+def row(*items: Box) -> Box:
+    return items[0] if len(items) == 1 else Row(items)
+
+
+def joined(sign: Sign, items: Iterable[Box]) -> Box:
+    return row(*[each for item in items for each in (sign, item)][1:])
+
+
+def fenced(body: Box, pair: str = "") -> Fenced:
+    """Unless a pair is given, brackets go ( ), [ ], { } from the inside out."""
+    depth = _depth(body)
+    opening, closing = list(pair or ("()", "[]", "{}")[depth % 3])
+    size = 2 if is_tall(body) else min(depth, 1)
+    return Fenced(Bracket(opening, size), body, Bracket(closing, size))
+
+
+def call(head: Box, *arguments: Box) -> Row:
+    return Row((head, fenced(joined(COMMA, arguments), "()")))
+
+
+def _depth(box: Box) -> int:
+    match box:
+        case Fenced(_, body, _):
+            return 1 + _depth(body)
+        case Row(items):
+            return max(map(_depth, items), default=0)
+        case Script(base):
+            return _depth(base)
+    return 0
+
+
+def is_tall(box: Box) -> bool:
+    match box:
+        case Row(items):
+            return any(map(is_tall, items))
+        case Fenced(opening):
+            return opening.size == 2
+        case Script(inner) | Radical(inner):
+            return is_tall(inner)
+    return isinstance(box, Fraction | Matrix) or box in (INTEGRAL, SUM)

@@ -1,0 +1,142 @@
+"""Breaking formulas into lines, and arranging a group of equations on the page."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from reliasym.report.maths import boxes
+from reliasym.report.maths.boxes import (
+    COMMA,
+    EMPTY,
+    EQUALS,
+    SLASH,
+    Box,
+    Fenced,
+    Fraction,
+    Matrix,
+    Radical,
+    Row,
+    Script,
+    Sign,
+    fenced,
+    joined,
+    row,
+    upright,
+)
+from reliasym.report.maths.widths import width
+
+INDENT, GAP = 1.0, 2.0  # ems before a continued line, and between two equations on one line
+_WIDEST_LEFT = 8.0
+_MOST_COLUMNS = 4
+# What it costs to break before an operator. Each enclosing bracket adds to that.
+_COSTS = {"relation": 0, "sum": 10, "comma": 20, "product": 150, "tight": 100}
+_LINE, _BRACKET, _ANYWHERE = 100, 30, 5000
+
+
+@dataclass(frozen=True)
+class Equation:
+    left: Box
+    right: Box
+
+
+@dataclass(frozen=True)
+class Cell:
+    """What stands before and after a point of alignment. The right part may hold several equations."""
+
+    left: Box
+    right: tuple[Box, ...]
+    continued: bool = False
+
+
+def arrange(equations: Sequence[Equation], measure: float, packed: bool, end: str) -> list[list[Cell]]:
+    """Lines of cells, none wider than `measure`. With `packed`, short equations share a line."""
+    aligned = all(width(each.left) <= _WIDEST_LEFT for each in equations)
+    marks = [*"," * (len(equations) - 1), end]
+    sides = [
+        (each.left, row(EQUALS, each.right, upright(mark)))
+        if aligned
+        else (EMPTY, row(each.left, EQUALS, each.right, upright(mark)))
+        for each, mark in zip(equations, marks, strict=True)
+    ]
+    sizes = [(width(left), width(right)) for left, right in sides]
+    for count in range(min(_MOST_COLUMNS, len(sides)) if packed else 0, 1, -1):
+        columns = (zip(*sizes[at::count], strict=True) for at in range(count))
+        if sum(max(lefts) + max(rights) + GAP for lefts, rights in columns) - GAP <= measure:
+            cells = [Cell(left, (right,)) for left, right in sides]
+            return [cells[at : at + count] for at in range(0, len(cells), count)]
+    room, free = measure - max(left for left, _ in sizes), 0.0
+    lines: list[Cell] = []
+    for (left, right), size in zip(sides, sizes, strict=True):
+        if packed and sum(size) + GAP <= free:
+            lines[-1] = replace(lines[-1], right=(*lines[-1].right, row(left, right)))
+            free -= sum(size) + GAP
+        else:
+            first, *rest = [right] if size[1] <= room else break_lines(right, room)
+            lines += [Cell(left, (first,)), *(Cell(EMPTY, (each,), continued=True) for each in rest)]
+            free = room - size[1]
+    return [[each] for each in lines]
+
+
+def break_lines(box: Box, measure: float) -> list[Box]:
+    """The breaks of least cost: few lines, of like length, that end between the outermost terms."""
+    pieces = list(_pieces(box, measure - 2 * INDENT - 2, 0))
+    sizes = [width(each) for each, _ in pieces]
+    best: list[tuple[float, int]] = [(0, 0)]
+    for end in range(1, len(pieces) + 1):
+        options: list[tuple[float, int]] = []
+        used = 2 * INDENT  # with room for a multiplication sign
+        for start in range(end - 1, -1, -1):
+            used += sizes[start]
+            if used > measure and options:
+                break
+            slack = (1 - used / measure) ** 2 * (60 if end < len(pieces) else 10)
+            options.append((best[start][0] + _LINE + _cost(pieces, start) + slack, start))
+        best.append(min(options))
+    lines, end = [], len(pieces)
+    while end:
+        start = best[end][1]
+        first, *rest = (each for each, _ in pieces[start:end])
+        lines.append(row(boxes.CROSS if first in (boxes.TIMES, boxes.THIN, boxes.DOT) else first, *rest))
+        end = start
+    return lines[::-1]
+
+
+def _cost(pieces: Sequence[tuple[Box, int]], start: int) -> int:
+    if start == 0:
+        return 0
+    piece, depth = pieces[start]
+    if pieces[start - 1][0] == COMMA:
+        return _COSTS["comma"] + _BRACKET * depth
+    if isinstance(piece, Sign) and piece.role != "large" and piece not in (COMMA, boxes.NEGATIVE):
+        return _COSTS[piece.role] + _BRACKET * depth
+    return _ANYWHERE
+
+
+def _pieces(box: Box, widest: float, depth: int) -> Iterator[tuple[Box, int]]:
+    """The parts that cannot be broken, each with the number of brackets around it."""
+    match box:
+        case Row(items):
+            for each in items:
+                yield from _pieces(each, widest, depth)
+        case Fenced(opening, body, closing):
+            yield opening, depth
+            yield from _pieces(body, widest, depth + 1)
+            yield closing, depth
+        case _ if width(box) > widest and (linear := _linear(box)):
+            yield from _pieces(linear, widest, depth)
+        case Script(Fenced() as base, sub, sup) if width(box) > widest:
+            *inside, _ = _pieces(base, widest, depth)
+            yield from (*inside, (Script(base.closing, sub, sup), depth))
+        case _:
+            yield box, depth
+
+
+def _linear(box: Box) -> Box | None:
+    """The same thing written along the line, where it can be broken."""
+    match box:
+        case Fraction(top, bottom):
+            return row(fenced(top), SLASH, fenced(bottom))
+        case Radical(body):
+            return Script(fenced(body), sup=row(upright(1), SLASH, upright(2)))
+        case Matrix(rows):
+            return fenced(joined(COMMA, (fenced(joined(COMMA, each)) for each in rows)))
+    return None

@@ -1,0 +1,152 @@
+"""The field's notation for the symbols of a derivation.
+
+A kernel atom has four forms, told by the end of its kind: p[i,j] is a number, p*[i,j] its transform,
+p~[i,j] the function of time that is transformed, and p^[i,j] the integral of that function up to t.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from sympy import Expr
+
+from reliasym.derivation.atoms import Atom
+from reliasym.derivation.kernel import Kernel
+from reliasym.derivation.process import state_labels
+from reliasym.model.measures import rewards
+from reliasym.model.parts import Declarations
+from reliasym.report.maths import boxes
+from reliasym.report.maths.boxes import Accent, Box, Glyph, Script, call, fenced, joined, row, upright
+from reliasym.report.maths.letters import Letters
+from reliasym.report.maths.symbols import name_symbol
+
+_ABBREVIATED = {"mtsf": "MTSF", "ttf_variance": "Var", "mtbf": "MTBF"}
+_ABBREVIATED |= {"mean_up_time": "MUT", "mean_down_time": "MDT"}
+_BUILT_IN = {"availability": "A", "unavailability": "U", "failure_frequency": "E"}
+_BEFORE_FAILURE = ("Pf", "Mf", "cyclef", "cyclef2", "af", "df", "vf", "bf", "rf", "Tf")
+_MOST_PASSED = 4  # states named in a superscript
+
+
+class Notation:
+    """With a kernel, a transition names the states that it passes. `used` gathers the kinds of atom drawn."""
+
+    def __init__(self, model: Declarations, kernel: Kernel | None = None) -> None:
+        self.model, self.kernel = model, kernel
+        self.letters = Letters(model)
+        self.labels = state_labels(model)
+        self.used: set[str] = set()
+        self.rewards = self._reward_letters()
+        self._others: dict[str, Box] = {}
+
+    def _reward_letters(self) -> Mapping[str, Script]:
+        """B for time, V for events and C for both, numbered where a model has several."""
+        kinds = {
+            name: _BUILT_IN.get(name) or ("B" if not each.count else "C" if each.time_in else "V")
+            for name, each in rewards(self.model).items()
+        }
+        alike: dict[str, list[str]] = {}
+        for name, kind in kinds.items():
+            alike.setdefault(kind, []).append(name)
+        return {
+            name: Script(self.letters[kind], sup=fenced(upright(at)) if len(names) > 1 else None)
+            for kind, names in alike.items()
+            for at, name in enumerate(names, 1)
+        }
+
+    def index(self, *labels: str, commas: bool = False) -> Box:
+        """01 for short labels, and 4,10 for longer ones."""
+        shown = [self._label(each) for each in labels]
+        short = not commas and all(len(each.text) == 1 for each in shown)
+        return row(*shown) if short else joined(boxes.COMMA, shown)
+
+    def _label(self, label: str) -> Glyph:
+        if label.startswith("?"):  # any state, as in a definition
+            return self.letters[label[1:]]
+        return upright({"start": self.labels[self.model.initial], "failure": "†"}.get(label, label))
+
+    def state(self, label: str) -> Box:
+        return Script(self.letters["S"], self.index(label))
+
+    def reward(self, name: str, label: str = "start") -> Script:
+        return replace(self.rewards[name], sub=self.index(label))
+
+    def symbol(self, symbol: Expr) -> Box:
+        """An atom, a parameter, a measure, or any other name."""
+        name = symbol.name
+        if isinstance(symbol, Atom):
+            return self._atom(symbol)
+        if name in self.letters.parameters:
+            return self.letters.parameters[name]
+        if name in self.rewards:
+            return self.reward(name)
+        if name not in self._others:
+            wish = upright(_ABBREVIATED[name]) if name in _ABBREVIATED else name_symbol(name)
+            if name in self.model.measures and wish and name.isascii():
+                wish = upright(name)
+            self._others[name] = wish if wish and self.letters.is_free(wish) else self.letters.spare("ϑ")
+        return self._others[name]
+
+    def _atom(self, symbol: Atom) -> Box:
+        kind, letters = symbol.kind.rstrip("*~^"), self.letters
+        form = symbol.kind[len(kind) :]
+        self.used.add(symbol.kind)
+        if not symbol.indices:
+            return letters[kind]
+        if kind == "generator":
+            return Script(Glyph("Q", "bold"), upright(symbol.indices[0]))
+        letter, index, marks = self._parts(symbol, kind, form)
+        head = Accent(letter, "hat") if kind in _BEFORE_FAILURE else letter
+        marks = [boxes.STAR, *marks] if form == "*" else marks
+        script = Script(head, index, row(*marks) if marks else None)
+        if form == "^" and kind not in ("p", "P", "Pf"):
+            return integral(call(script, letters["u"]), letters["u"], upright(0), letters["t"])
+        return call(script, letters["t"]) if form in ("~", "^") else script
+
+    def _parts(self, symbol: Atom, kind: str, form: str) -> tuple[Box, Box, Sequence[Box]]:
+        """The letter, the subscript and the superscripts."""
+        letters, indices = self.letters, symbol.indices
+        if kind.lower() in ("p", "pf", "m", "mf"):
+            family = {"": kind[0].lower(), "^": "Q"}.get(form, "q")
+            return letters[family], self.index(*indices), [self._passed(symbol)] if kind[0].isupper() else []
+        if kind.startswith(("mu", "cycle", "stay")):
+            family = "mu" if not form else "M" if kind == "mu" else "W"
+            marks: list[Box] = [boxes.PRIME] if not form and kind in ("cycle", "cycle2", "stay") else []
+            marks += [fenced(upright(2), "[]")] if kind.endswith("2") else []
+            return letters[family], self.index(*indices, commas=True), marks
+        if kind == "fire":
+            return letters[kind], self.index(*indices[:2], commas=True), [fenced(self._fired(symbol))]
+        family = kind.removesuffix("f") if kind in _BEFORE_FAILURE else kind
+        return letters[family], self.index(*indices, commas=kind == "root"), []
+
+    def _fired(self, symbol: Atom) -> Box:
+        if self.kernel is None or symbol.indices[0].startswith("?"):
+            return self.index(symbol.indices[2])
+        clocks = self.kernel.epoch(self.kernel.process.by_label[symbol.indices[0]]).clocks
+        return self.letters.clocks[clocks[int(symbol.indices[2]) - 1]][0]
+
+    def _passed(self, symbol: Atom) -> Box:
+        if symbol.indices[0].startswith("?"):
+            return fenced(self.letters["k"])
+        if self.kernel is None:
+            return fenced(upright("•"))
+        process = self.kernel.process
+        epoch = self.kernel.entry(symbol.of_kind(symbol.kind.rstrip("*~^"))).epoch
+        target = process.by_label[symbol.indices[1]]
+        passed = (
+            [process.label(each) for each in sorted(epoch.via(target))]
+            if target in epoch.exits_by_target
+            else []
+        )
+        if len(passed) > _MOST_PASSED:
+            passed = [passed[0], "…", passed[-1]]
+        return fenced(self.index(*passed or "∅", commas=True))
+
+
+def integral(body: Box, variable: Box, low: Box, high: Box) -> Box:
+    return row(Script(boxes.INTEGRAL, low, high), body, boxes.THIN, row(upright("d"), variable))
+
+
+def with_superscript(symbol: Box, *marks: Box) -> Script:
+    """With these marks before any superscript that the symbol has."""
+    if not isinstance(symbol, Script):
+        return Script(symbol, sup=row(*marks))
+    return replace(symbol, sup=row(*marks, *([symbol.sup] if symbol.sup else [])))

@@ -1,0 +1,109 @@
+"""The order of terms and factors, and where the signs go: 1 - x, and μ₀ + p₀₁μ₁."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from sympy import Add, Expr, Integer, Integral, Mul, Pow, S, Sum, exp
+from sympy.core.symbol import Str
+
+from reliasym.derivation.atoms import Atom
+
+# The place of a factor in a product.
+_NUMBER, _LAPLACE, _PARAMETER, _RATE, _CHANCE, _NAME, _MEAN, _BRACKET, _EXPONENTIAL, _FUNCTION, _INTEGRAL = (
+    range(11)
+)
+_KINDS = {"s": _LAPLACE, "t": _NAME, "X": _RATE, "root": _RATE, "Y": _NAME, "N": _NAME, "D": _NAME}
+_KINDS |= dict.fromkeys(("mu", "cycle", "cyclef", "stay", "mu2", "cycle2", "cyclef2", "Tf", "T"), _MEAN)
+_Key = tuple[int, tuple[tuple[int, str], ...], tuple[Any, ...]]
+
+
+@dataclass(frozen=True)
+class Product:
+    """A term as it is written: a sign, and the factors above and below the line."""
+
+    negative: bool
+    above: tuple[Expr, ...]
+    below: tuple[Expr, ...]
+
+
+class Ordering:
+    """Parameters go in the order in which the model declares them."""
+
+    def __init__(self, parameters: Iterable[str]) -> None:
+        self._places = {name: at for at, name in enumerate(parameters)}
+        self._keys: dict[Expr, _Key] = {}
+        self._means: dict[Expr, tuple[_Key, ...]] = {}
+
+    def terms(self, value: Expr) -> list[Product]:
+        """The positive terms first. A lone negative term gives its sign to a difference within it."""
+        if not value.is_Add:
+            return [self._product(value, alone=True)]
+        ordered = sorted(value.args, key=lambda term: (self._first_mean(term), self._factor_keys(term)))
+        return sorted((self._product(each, alone=False) for each in ordered), key=lambda each: each.negative)
+
+    def _product(self, term: Expr, alone: bool) -> Product:
+        number, rest = term.as_coeff_Mul(rational=True)
+        negative, powers = bool(number.p < 0), []
+        for factor in sorted(Mul.make_args(rest) if rest is not S.One else (), key=self._key):
+            base, power = factor.args if factor.is_Pow else (factor, S.One)
+            if factor is S.NegativeInfinity or (power.is_Integer and base.is_Add and all(_signs(base))):
+                base, negative = -base, negative != bool(power.is_odd)
+            powers.append((base, power))
+        for at, (base, power) in enumerate(powers):
+            if alone and negative and power.is_odd and base.is_Add and any(_signs(base)):
+                powers[at], negative = (-base, power), False
+        above = [Integer(abs(number.p))] if abs(number.p) != 1 else []
+        below = [Integer(number.q)] if number.q != 1 else []
+        for base, power in powers:
+            side, power = (below, -power) if _is_negative(power) else (above, power)
+            side.append(base if power is S.One else Pow(base, power, evaluate=False))
+        return Product(negative, tuple(above), tuple(below))
+
+    def _factor_keys(self, term: Expr) -> tuple[_Key, ...]:
+        return tuple(sorted(self._key(each) for each in Mul.make_args(term) if not each.is_Number))
+
+    def _first_mean(self, value: Expr) -> tuple[_Key, ...]:
+        if value not in self._means:
+            if isinstance(value, Atom):
+                self._means[value] = (key,) if (key := self._key(value))[0] == _MEAN else ()
+            else:
+                inside = map(self._first_mean, value.args if value.is_Add or value.is_Mul else ())
+                self._means[value] = min(filter(None, inside), default=())
+        return self._means[value]
+
+    def _key(self, value: Expr) -> _Key:
+        if value not in self._keys:
+            self._keys[value] = self._new_key(value)
+        return self._keys[value]
+
+    def _new_key(self, value: Expr) -> _Key:
+        if isinstance(value, Atom):
+            rank = _KINDS.get(value.kind.rstrip("*~^"), _CHANCE)
+            return rank, tuple((len(each), each) for each in (*value.indices, value.kind)), ()
+        if value.is_Symbol or isinstance(value, Str):
+            return _PARAMETER, ((self._places.get(value.name, len(self._places)), value.name),), ()
+        if not value.args:
+            return _NUMBER, ((0, str(value)),), ()
+        if value.is_Pow:
+            rank, name, parts = self._key(value.base)
+            return rank, name, (*parts, self._key(value.exp))
+        if value.is_Add or value.is_Mul:
+            return _BRACKET, ((len(value.args), ""),), tuple(sorted(map(self._key, value.args)))
+        rank = (
+            _EXPONENTIAL
+            if isinstance(value, exp)
+            else _INTEGRAL
+            if isinstance(value, Integral | Sum)
+            else _FUNCTION
+        )
+        return rank, ((0, type(value).__name__),), tuple(map(self._key, value.args))
+
+
+def _is_negative(term: Expr) -> bool:
+    number = term.as_coeff_Mul(rational=True)[0]
+    return bool(number.p < 0)
+
+
+def _signs(total: Add) -> list[bool]:
+    return [_is_negative(each) for each in total.args]
