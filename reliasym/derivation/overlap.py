@@ -85,9 +85,9 @@ def _refusal(
     )
     general = model.cases and not set(clocks) <= set(declared)
     return NoExactSolutionError(
-        "\n".join(["overlapping clocks leave the model without an exact solution here:", *lines])
-        + f"\n{'Choose a case in which' if general else 'It has one if'} all but one of them are phase-type "
-        "(exponential, erlang, hyperexponential, hypoexponential, lindley).\n"
+        "\n".join(["there is no exact method for clocks that overlap like this:", *lines])
+        + f"\n{'Choose a case in which' if general else 'There is one if'} all but one of them are "
+        "phase-type (exponential, erlang, hyperexponential, hypoexponential, lindley).\n"
         f'If a clock should start afresh on the transition, give it restart = ["{obstacles[0].kept[0]}"].\n'
         "`reliasym simulate` estimates the measures for any clocks."
     )

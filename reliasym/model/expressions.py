@@ -171,6 +171,12 @@ def _operate(value: Expr, parts: list[Any]) -> Any:
 
 
 class _TextPrinter(StrPrinter):  # type: ignore[misc]
+    def _as_ordered_terms(self, value: Expr, order: str | None = None) -> list[Expr]:
+        """1 - p - q, as people write it, and not -p - q + 1."""
+        return sorted(
+            super()._as_ordered_terms(value, order), key=lambda term: term.could_extract_minus_sign()
+        )
+
     def _print_Exp1(self, _: Expr) -> str:
         return "exp(1)"
 
