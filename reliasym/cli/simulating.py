@@ -77,7 +77,8 @@ def _derived(
     """The derived measures, and the curves by name and time, as far as they can be had."""
     from reliasym.codegen.evaluators import Numbers
 
-    exact, curves = {}, {}
+    exact: dict[str, float] = {}
+    curves: dict[tuple[str, float], float] = {}
     try:
         with progress(f"solving {model.name}"):
             numbers = Numbers.of(model, case, values)
@@ -118,9 +119,7 @@ def _print(
     table = [("measure", "estimate", "low", "high", "exact", ""), *rows]
     print_table([row if exact else row[:4] for row in table])
     if any(row[-1] for row in rows):
-        note(
-            f"by chance alone, up to {100 * (1 - result.confidence):.3g}% of intervals miss; try another --seed"
-        )
+        note(f"by chance, up to {100 * (1 - result.confidence):.3g}% of intervals miss; try another --seed")
 
 
 def _row(name: str, found: "Estimate", exact: float | None) -> tuple[str, ...]:

@@ -71,15 +71,13 @@ class Evidence:
 
     def _ranges_at(self, frequency: float) -> dict[str, Range]:
         """What the graph allows each reward, if the events that earn it are no more frequent than this."""
-        recurrent = self.system.classes >= 0
-        states, arcs = (
-            self.system.state_earnings[recurrent],
-            self.system.arc_earnings[recurrent[self.system.sources]],
-        )
+        system = self.system
+        states = system.state_earnings[system.lasting]
+        arcs = system.arc_earnings[system.lasting[system.sources]]
         least, most = arcs.min(axis=0, initial=0), arcs.max(axis=0, initial=0)
         lows = states.min(axis=0) + np.where(least < 0, least * frequency, 0)
         highs = states.max(axis=0) + np.where(most > 0, most * frequency, 0)
-        return dict(zip(self.system.rewards, zip(lows.tolist(), highs.tolist(), strict=True), strict=True))
+        return dict(zip(system.rewards, zip(lows.tolist(), highs.tolist(), strict=True), strict=True))
 
     @cached_property
     def _ranges(self) -> dict[str, Range]:
@@ -151,7 +149,7 @@ class Evidence:
         missed = np.setdiff1d(missed, system.targets[self.run.taken > 0])
         if missed.size:
             names = _listed([system.states[at].name for at in missed])
-            yield f"no replication entered {names} within the horizon; the estimates leave out time spent there"
+            yield f"no replication entered {names} within the horizon; the estimates leave out time there"
 
 
 def _listed(names: Collection[str], most: int = 8) -> str:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import reduce
-from math import inf, nan
+from math import inf, isclose, isnan, nan
 
 import numpy as np
 import sympy
@@ -26,10 +26,11 @@ class Estimate:
     high: float
 
     def __contains__(self, value: float) -> bool:
-        """An undefined value lies only in an interval that is undefined too, or unbounded."""
-        if np.isnan(value):
-            return bool(np.isnan(self.estimate))
-        return bool(self.low <= value <= self.high)
+        """To within rounding. An undefined value agrees only with the absence of an estimate."""
+        if isnan(value):
+            return isnan(self.estimate)
+        ends = (self.low, self.high)
+        return bool(self.low <= value <= self.high) or any(isclose(value, x, rel_tol=_ROUNDING) for x in ends)
 
 
 UNKNOWN_CHANCE = Estimate(nan, 0.0, 1.0)
@@ -97,6 +98,5 @@ def bounds(formula: Expr, values: Mapping[str, Floats | float], loose: Mapping[s
         for name, limits in loose.items():
             reach = [extreme(sign, fixed | {name: end}) for end in limits]
             fixed[name] = limits[int(np.argmax(reach))]
-        end = extreme(sign, fixed)
-        ends.append(sign * (end + _ROUNDING * abs(end) if np.isfinite(end) else end))
+        ends.append(sign * extreme(sign, fixed))
     return ends[0], ends[1]

@@ -17,14 +17,14 @@ def _gamma(random: Generator, size: int, shape: float, rate: float) -> Floats:
 
 def _lindley(random: Generator, size: int, theta: float) -> Floats:
     """One phase with probability θ/(θ + 1), and otherwise two."""
-    return random.standard_gamma(1.0 + (random.random(size) < 1 / (theta + 1))) / theta
+    return random.gamma(1.0 + (random.random(size) < 1 / (theta + 1)), 1 / theta, size)
 
 
 def _hyperexponential(random: Generator, size: int, *arguments: float) -> Floats:
     chances = np.cumsum(arguments[::2])
     branches = np.searchsorted(chances / chances[-1], random.random(size), side="right")
     rates = np.array(arguments[1::2])[branches]
-    return np.divide(random.standard_exponential(size), rates, out=np.full(size, inf), where=rates > 0)
+    return np.where(rates > 0, random.standard_exponential(size) / np.where(rates > 0, rates, 1), inf)
 
 
 _SAMPLERS: dict[str, Callable[..., Floats]] = {
@@ -61,6 +61,12 @@ class Law:
         else:
             stuck = self.family != "lognormal" and 0 in self.arguments
         return inf if stuck else 0.0, inf
+
+    @property
+    def may_stall(self) -> bool:
+        """Whether a branch of rate 0 gives some draws an infinite time."""
+        branches = zip(self.arguments[::2], self.arguments[1::2], strict=False)
+        return self.family == "hyperexponential" and any(p and not rate for p, rate in branches)
 
     @property
     def typical(self) -> float:

@@ -1,11 +1,11 @@
-"""The time to failure, from tours: each runs from the start until a failure, or until it is back there afresh.
+"""The time to failure, from tours: each runs from the start until a failure, or a fresh return to it.
 
 A lifetime is a geometric number of tours, so with L a tour's length and F = 1 if it fails,
 
     E[T] = E[L] / E[F]        E[T²] = (E[L²] + 2 E[L(1 - F)] E[T]) / E[F]
 
-Rare failures then need no single path that is long enough to hold one. A replication makes tours for a set
-number of events and finishes the last, so by Wald's identity its sums have these ratios too.
+Rare failures then need no single path that is long enough to hold one. The replications make tours until
+they have seen enough, and each finishes its last, so by Wald's identity their sums have these ratios too.
 """
 
 from dataclasses import dataclass
@@ -19,6 +19,7 @@ from reliasym.simulation.paths import Engine, Paths, Progress
 from reliasym.simulation.system import Flags
 
 _STEPS = 2_000
+_PLENTY, _SCARCE = 50, 1  # failures for each replication: enough to stop early, and few enough to go on
 COLUMNS = FAILURES, LENGTH, SQUARE, SURVIVED = range(4)
 
 
@@ -47,7 +48,8 @@ def run_tours(engine: Engine, count: int, progress: Progress) -> Tours:
     failing, escaping = failed[system.targets], safe[system.targets]
     ending = failing | np.array([arc.target == system.initial and not arc.kept for arc in system.arcs])
     paths, chosen, lengths = Paths(engine, count), np.arange(count), np.zeros(count)
-    for steps in range(_STEPS + limits.SIMULATION_STEPS):
+    failures, closing, most = 0, False, limits.SIMULATION_STEPS // 2
+    for steps in range(limits.SIMULATION_STEPS):
         step = paths.step(chosen)
         if len(step.moved) < len(chosen) or escaping[step.arcs].any():
             return Tours(sums, certain=inf)
@@ -57,13 +59,18 @@ def run_tours(engine: Engine, count: int, progress: Progress) -> Tours:
         sums[chosen[ended]] += _terms(lengths[ended], fatal)
         lengths[ended] = 0
         paths.restart(chosen[ended[fatal]])
-        if steps >= _STEPS:
+        failures += int(np.count_nonzero(fatal))
+        wanted = count * (_PLENTY if steps < _STEPS else _SCARCE)
+        closing = closing or failures >= wanted or steps >= most
+        if closing:
             chosen, lengths = np.delete(chosen, ended), np.delete(lengths, ended)
             if not len(chosen):
                 break
-        progress(min(steps / _STEPS, 1 - len(chosen) / count / 2))
+        progress(1 - len(chosen) / count / 2 if closing else max(steps / most, failures / wanted) / 2)
     sums[chosen] += _terms(lengths, np.ones(len(chosen), bool))
-    working = system.reached(system.start, ~failing)
+    working = system.reached(system.start, ~failing) & ~failed
+    stalling = np.array([any(system.laws[each].may_stall for each in clocks) for clocks in system.clocks])
+    safe |= stalling & ~system.reached(failed, system.sure, backwards=True)
     return Tours(sums, censored=len(chosen), may_escape=bool((working & safe).any()))
 
 

@@ -61,7 +61,7 @@ def _settle(paths: Paths, progress: Progress) -> str:
             return ""
         chosen = chosen[paths.step(chosen).moved]
         progress(steps / limits.SIMULATION_STEPS)
-    return f"{len(chosen)} replications are still in states that they will leave for good"
+    return f"{len(chosen)} replications are still in states that the graph lets them leave for good"
 
 
 def _time_scales(system: System) -> tuple[float, float]:

@@ -13,6 +13,7 @@ from reliasym.simulation.ties import Ties
 
 Progress = Callable[[float], None]  # takes the share of the present task that is done
 _NONE = -1
+_ANY_FINITE = float(np.finfo(float).max)
 
 
 class Engine:
@@ -104,7 +105,7 @@ class Paths:
         self.states[chosen] = self.system.initial
         self._remaining[:, chosen] = self.engine.fresh_clocks(self.states[chosen])
 
-    def step(self, chosen: Indices, longest: Floats | float = np.finfo(float).max) -> Step:
+    def step(self, chosen: Indices, longest: Floats | float = _ANY_FINITE) -> Step:
         """Moves the chosen replications to their next event, unless that is more than `longest` away."""
         engine, states, remaining = self.engine, self.states[chosen], self._remaining.take(chosen, axis=1)
         waits = engine.random.standard_exponential(len(chosen)) / self.system.rates[states]

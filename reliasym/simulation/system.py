@@ -20,6 +20,7 @@ from reliasym.simulation.laws import Floats, Law
 Flags = NDArray[np.bool_]
 Indices = NDArray[np.intp]
 Valuation = Callable[[Expr], float]
+_Aged = set[tuple[str, str]]  # states, each with a clock that may have run before the entry
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,7 @@ class Arc:
     clock: str | None
     kept: tuple[str, ...]
     earned: tuple[float, ...]  # by each reward
+    sure: bool  # has a chance at every visit to its source, whatever the clocks show
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +51,10 @@ class System:
     @cached_property
     def targets(self) -> Indices:
         return np.array([arc.target for arc in self.arcs], np.intp)
+
+    @cached_property
+    def sure(self) -> Flags:
+        return np.array([arc.sure for arc in self.arcs], bool)
 
     @cached_property
     def arc_earnings(self) -> Floats:
@@ -80,9 +86,22 @@ class System:
     @cached_property
     def classes(self) -> Indices:
         """A number for the closed class of each state; -1 if it is transient, or out of reach."""
-        _, labels = csgraph.connected_components(self._graph(None), connection="strong")
-        left = labels[self.sources][labels[self.sources] != labels[self.targets]]
-        return np.where(self.reached(self.start) & ~np.isin(labels, left), labels, -1)
+        left = self._components[self.sources[self._leaving]]
+        return np.where(self.reached(self.start) & ~np.isin(self._components, left), self._components, -1)
+
+    @cached_property
+    def lasting(self) -> Flags:
+        """The states that may hold time in the long run: the closed classes, and any with no sure way out."""
+        doors = np.isin(np.arange(len(self.states)), self.sources[self._leaving & self.sure])
+        return self.reached(self.start) & ~self.reached(doors, self.sure, backwards=True)
+
+    @cached_property
+    def _components(self) -> Indices:
+        return csgraph.connected_components(self._graph(None), connection="strong")[1].astype(np.intp)
+
+    @property
+    def _leaving(self) -> Flags:
+        return np.not_equal(self._components[self.sources], self._components[self.targets])
 
     def _graph(self, chosen: Flags | None) -> "csr_array[np.float64]":
         ends = np.array([self.sources, self.targets], np.int32)
@@ -126,16 +145,25 @@ def build_system(model: Declarations, case: str | None, value: Valuation) -> Sys
             each.clock,
             tuple(clock for clock in kept_clocks(model.states, each) if laws[clock].support[0] < inf),
             tuple(value(measure.transition_weight(each)) for measure in measures.values()),
+            each.clock is None or _is_sure(model.states[each.source], each.clock, laws, aged),
         )
         for each in live
-        if each.clock is None
-        or _can_fire(model.states[each.source], each.clock, laws, (each.source, each.clock) in aged)
+        if each.clock is None or _can_fire(model.states[each.source], each.clock, laws, aged)
     )
     earnings = [[value(measure.state_weight(state)) for measure in measures.values()] for state in states]
     return System(states, place[model.initial], laws, clocks, arcs, tuple(measures), np.array(earnings))
 
 
-def _can_fire(state: State, clock: str, laws: Mapping[str, Law], aged: bool) -> bool:
+def _can_fire(state: State, clock: str, laws: Mapping[str, Law], aged: _Aged) -> bool:
     """Not if it always starts afresh here, and a rival is sure to run out before it."""
     earliest = laws[clock].support[0]
-    return earliest < inf and (aged or all(earliest <= laws[each].support[1] for each in state.clocks))
+    in_time = all(earliest <= laws[each].support[1] for each in state.clocks)
+    return earliest < inf and (in_time or (state.name, clock) in aged)
+
+
+def _is_sure(state: State, clock: str, laws: Mapping[str, Law], aged: _Aged) -> bool:
+    """Not if it may stall, or if it needs more time than a rival with a bounded time may have left."""
+    earliest, rivals = laws[clock].support[0], (each for each in state.clocks if each != clock)
+    bounded = {each: latest for each in rivals if (latest := laws[each].support[1]) < inf}
+    left = (0 if (state.name, each) in aged else latest for each, latest in bounded.items())
+    return not laws[clock].may_stall and earliest <= min(left, default=inf)

@@ -42,9 +42,9 @@ class Ties:
         orders = [self._starting_with(clock, state, due) for clock in sorted(due) if len(due) <= _MOST_TIED]
         if not orders or any(each != orders[0] for each in orders):
             raise InputError(
-                f"deterministic clocks {' and '.join(map(shorten, sorted(due)))} run out at the same instant in "
-                f"state {shorten(self._system.states[state].name)}, and the result depends on which fires "
-                "first; make one of their times slightly shorter"
+                f"deterministic clocks {' and '.join(map(shorten, sorted(due)))} run out at the same "
+                f"instant in state {shorten(self._system.states[state].name)}, and the result depends on "
+                "which fires first; make one of their times slightly shorter"
             )
         return orders[0]
 

@@ -54,7 +54,7 @@ class ClockLaw:
 
     @cached_property
     def landmarks(self) -> list[Ball]:
-        """Increasing times that frame the distribution: nothing happens before the first or after the last."""
+        """Increasing times that frame the distribution, from its least to its greatest that matters."""
         if self.ends:
             return [each.value for each in self.ends if each.value > 0]
         levels = (1 - arb(_NEGLIGIBLE), 1 - arb(1e-6), 0.5, 1e-6, _FAR_TAIL)

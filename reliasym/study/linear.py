@@ -43,7 +43,7 @@ def _root(formula: Expr, unknown: Symbol, level: Expr) -> Expr | None:
         gap = top - level * bottom
         slope = tidy(gap.diff(unknown))
         if slope != 0 and not slope.has(unknown):
-            root = tidy(-gap.xreplace({unknown: S.Zero}) / slope)
+            root = -gap.xreplace({unknown: S.Zero}) / slope
             if not root.has(S.NaN, S.ComplexInfinity):
-                return root
+                return min(root, tidy(root), key=length)
     return None

@@ -100,16 +100,17 @@ def _whole_bounds(name: str, ends: Iterable[object]) -> Bounds:
 
 
 def _limit(search: Search, best: Floats, axis: int) -> str | None:
-    along = np.arange(len(best)) == axis
-    if best[axis] == search.low[axis]:  # the lower bound wins a tie
-        others = (np.where(along, each, best) for each in (search.high, (search.low + search.high) / 2))
-        return (
-            "flat"
-            if search.high[axis] > best[axis] and all(search.is_no_worse(x, best) for x in others)
-            else "lower"
-        )
-    if best[axis] == search.high[axis]:
-        return "upper"
-    step = along * (1 if search.whole[axis] else 1e-6 * search.scales(best))
-    near = np.clip([best - step, best + step], search.low, search.high)
-    return "edge" if inf in search.function(near) else None
+    low, high, x = search.low[axis], search.high[axis], best[axis]
+
+    def moved(to: float) -> Floats:
+        return np.where(np.arange(len(best)) == axis, np.clip(to, low, high), best)
+
+    if x == low < high and all(search.is_no_worse(moved(each), best) for each in (high, (low + high) / 2)):
+        return "flat"  # the lower bound wins a tie
+    for side, bound in (("lower", low), ("upper", high)):
+        # A bound such as a time of 0 can only be approached.
+        is_open = not search.whole[axis] and search.value(moved(bound)) == inf
+        if x == bound or (is_open and search.is_no_worse(moved(bound + (x - bound) / 1000), best)):
+            return side
+    step = 1 if search.whole[axis] else 1e-6 * search.scales(best)[axis]
+    return "edge" if inf in (search.value(moved(x - step)), search.value(moved(x + step))) else None

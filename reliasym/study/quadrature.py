@@ -30,7 +30,7 @@ def integrate(integrand: Integrand, cuts: Sequence[Ball]) -> list[Dual]:
 
     pending = [(low, high, gauss(low, high)) for low, high in pairwise(each.log() for each in cuts)]
     sizes = [total(column).value for column in zip(*(sums for _, _, sums in pending), strict=True)]
-    done = []
+    done: list[list[Dual]] = []
     while pending:
         low, high, coarse = pending.pop()
         halves = [(a, b, gauss(a, b)) for a, b in pairwise((low, (low + high) / 2, high))]

@@ -1,9 +1,10 @@
-"""The least value of a vectorised function in a box: a scan, local searches, and Newton's method to finish."""
+"""The least value of a vectorised function in a box: a scan, local searches, and a last Newton step."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import product
 from math import inf
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -80,7 +81,7 @@ class Search:
         return point
 
     def _relaxed(self, point: Floats) -> Floats:
-        """Nelder and Mead's search, which minds neither corners nor holes. It may stall, so it is repeated."""
+        """Nelder and Mead's search, which minds neither corners nor holes. It may stall, so it repeats."""
         for _ in range(0 if self.whole.all() or self.value(point) == inf else 6):
             point, before = self._simplex_search(point), point
             if self.is_no_worse(before, point):
@@ -99,13 +100,12 @@ class Search:
             )
             return np.clip(mirrored, self.low, self.high)
 
-        origin = np.zeros(len(axes))
-        found = optimize.minimize(
-            lambda offsets: self.value(located(offsets)),
-            origin,
-            method="Nelder-Mead",
-            options={"initial_simplex": np.vstack([origin, np.diag(inward)]), "xatol": 1e-10, "fatol": inf},
-        )
+        def height(offsets: Floats, /, *_: object, **__: object) -> float:
+            return self.value(located(offsets))
+
+        simplex = np.vstack([np.zeros(len(axes)), np.diag(inward)])
+        options: Any = {"initial_simplex": simplex, "xatol": 1e-10, "fatol": inf}
+        found = optimize.minimize(height, simplex[0], method="Nelder-Mead", options=options)
         return located(found.x)
 
     def _snapped(self, point: Floats) -> Floats:

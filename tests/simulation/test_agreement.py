@@ -1,0 +1,91 @@
+"""The simulator and the derivation share nothing after the model, so each checks the other."""
+
+import subprocess
+import sys
+
+import pytest
+from builders import graph
+from simulation.random_graphs import LAWS, random_model
+from support import bundled_cases
+
+import reliasym
+from reliasym import limits
+from reliasym.codegen.evaluators import Numbers
+from reliasym.model.distributions import FAMILIES
+from reliasym.simulation import lifetimes, long_run, transient
+
+# About 1,000 comparisons, so the chance that any misses is about 1%.
+CONFIDENCE = 1 - 1e-5
+
+# G runs alone in S0, races a rate and another clock in S1, and continues round the cycle of S2 and S3.
+ROLES = """
+S0 up alone: S1 @G #round
+S1 up racing: S2 @G, S0 0.4 !G, S2 @H !G
+S2 up: S0 @G, S3 0.9
+S3 down continuing: S2 0.7, S4 @G 0.4, S0 @G 0.6
+S4 failed: S0 2
+"""
+
+
+@pytest.fixture(autouse=True)
+def short_runs(monkeypatch):
+    monkeypatch.setattr(long_run, "_ENOUGH_STEPS", 100)
+    monkeypatch.setattr(lifetimes, "_STEPS", 300)
+    monkeypatch.setattr(transient, "_EVENTS", 300_000)
+    monkeypatch.setattr(limits, "SIMULATION_STEPS", 3000)
+
+
+def assert_agrees(model, case=None, time=2.3):
+    numbers = Numbers.of(model, case, {})
+    found = reliasym.simulate(model, case=case, confidence=CONFIDENCE, times=[time])
+    exact = numbers.call("evaluate")
+    assert {
+        name: (exact[name], each) for name, each in found.measures.items() if exact[name] not in each
+    } == {}
+    assert numbers.call("reliability", time) in found.transient[0].reliability
+    assert numbers.call("point_availability", time) in found.transient[0].availability
+    return found
+
+
+@pytest.mark.parametrize(("name", "case"), bundled_cases())
+def test_bundled_model_falls_within_its_intervals(name, case):
+    found = assert_agrees(reliasym.load(name), case).measures["availability"]
+    assert found.high - found.low < 0.02
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_distribution_single_racing_and_continuing(family):
+    model = graph(
+        ROLES,
+        parameters={"scale": 1.3},
+        clocks={"G": LAWS[family], "H": "uniform(0.5, 3)"},
+        measures={tag: {"time_in": tag} for tag in ("alone", "racing", "continuing")}
+        | {"rounds": {"count": "round"}},
+    )
+    found = assert_agrees(model)
+    assert not found.warnings
+    for name in ("alone", "racing", "continuing", "rounds", "mtsf"):
+        assert found.measures[name].high < 1.12 * found.measures[name].low
+
+
+@pytest.mark.parametrize("seed", [1, 2, 4, 12, 52, 57])
+def test_random_graph(seed):
+    assert_agrees(random_model(seed))
+
+
+def test_simulator_imports_nothing_from_later_stages():
+    program = (
+        "import sys, reliasym;"
+        "reliasym.simulate(reliasym.load('age_replacement'), replications=10, horizon=1);"
+        "print(*{name.split('.')[1] for name in sys.modules if name.startswith('reliasym.')})"
+    )
+    loaded = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True)
+    assert set(loaded.stdout.split()) <= {
+        "simulation",
+        "model",
+        "text",
+        "errors",
+        "limits",
+        "resources",
+        "version",
+    }

@@ -1,0 +1,117 @@
+import json
+from math import log, sqrt
+
+import pytest
+from builders import graph
+
+import reliasym
+from reliasym import InputError, optimize
+
+UNIT = "A up: F lam\nF failed: A mu"
+
+
+def priced(formula, **parameters):
+    return graph(UNIT, parameters={"lam": 0.1, "mu": 1, **parameters}, measures={"cost": formula})
+
+
+@pytest.mark.parametrize("bounds", ["10:5000", "0:1e7", "490:494"])
+def test_age_replacement(run, bounds):
+    found = json.loads(
+        run(
+            "optimize", "age_replacement", "--minimize", "cost_rate", "--vary", f"T={bounds}", "--json"
+        ).stdout
+    )
+    assert found["point"]["T"] == pytest.approx(493.04695759663, rel=1e-10)
+    assert found["value"] == pytest.approx(0.00346204273878927, rel=1e-12)
+    assert found["limits"] == {}
+
+
+def test_without_wear_replacement_is_put_off_to_the_bound(run):
+    result = run(
+        "optimize", "age_replacement", "--minimize", "cost_rate", "--vary", "T=1:1e6", "--set", "k=0.9"
+    )
+    assert result.stdout.splitlines()[-1].split(maxsplit=2) == ["T", "1000000", "on its upper bound"]
+
+
+def test_two_parameters():
+    # At the optimum 400·mu/s² = 1/lam² and 400·lam/s² = 1, with s = lam + mu.
+    found = optimize(priced("400*unavailability + mu + 1/lam"), "cost", {"lam": (1e-4, 10), "mu": (0, 100)})
+    lam, mu = found.point.values()
+    assert (400 * mu * lam**2, 400 * lam) == pytest.approx([(lam + mu) ** 2] * 2, rel=1e-9)
+    assert not found.limits
+
+
+def test_greatest_profit_with_a_price_on_its_bound_and_an_idle_parameter():
+    model = priced("90*availability - c*mu", c=2, idle=1)
+    found = optimize(model, "cost", {"mu": (0, 50), "c": (1, 3), "idle": (0, 1)}, maximize=True)
+    assert found.point["mu"] == pytest.approx(sqrt(9) - 0.1, rel=1e-9)
+    assert dict(found.limits) == {"c": "lower", "idle": "flat"}
+
+
+def test_narrow_deep_minimum_beats_a_broad_one():
+    model = priced("(x - 7)^2/100 - 2*exp(-(40*(x - 2))^2)", x=1)
+    assert optimize(model, "cost", {"x": (0, 10)}).point["x"] == pytest.approx(2, abs=1e-4)
+
+
+def test_inadmissible_corner_is_left_out():
+    model = graph(
+        "A up: B p, F q, A 1 - p - q\nB up: A 1\nF failed: A 1",
+        parameters={"p": 0.2, "q": 0.2},
+        measures={"gain": "p*q"},
+    )
+    found = optimize(model, "gain", {"p": (0, 1), "q": (0, 1)}, maximize=True)
+    assert dict(found.point) == pytest.approx({"p": 0.5, "q": 0.5}, rel=1e-4)
+    assert dict(found.limits) == {"p": "edge", "q": "edge"}
+
+
+def test_bound_that_can_only_be_approached():
+    model = graph("A up: F 1\nF failed: A @R", parameters={"T": 1}, clocks={"R": "deterministic(T)"})
+    assert dict(optimize(model, "unavailability", {"T": (0, 5)}).limits) == {"T": "lower"}
+
+
+def test_count_of_phases_takes_whole_values():
+    model = graph(
+        "A up: F @G\nF failed:",
+        parameters={"k": 1},
+        clocks={"G": "erlang(k, 2)"},
+        measures={"cost": "mtsf + 20/k"},
+    )
+    assert optimize(model, "cost", {"k": (0.5, 30)}).point == {"k": 6}  # 3 + 3.33, and 3.5 + 2.86 at 7
+
+
+def test_whole_and_continuous_parameters_together():
+    model = priced("(n - 3217.3)^2/1e4 + (mu - n/1000)^2", n=1)
+    found = optimize(model, "cost", {"n": (1, 10_000), "mu": (0, 20)}, whole=["n"])
+    assert dict(found.point) == pytest.approx({"n": 3217, "mu": 3.217}, rel=1e-9)
+
+
+def test_measure_at_a_time():
+    model = graph("A up: F x + 1/x\nF failed:", parameters={"x": 2})
+    found = optimize(model, "reliability", {"x": (0.1, 9)}, maximize=True, time=0.5)
+    assert (found.point["x"], log(found.value)) == pytest.approx((1, -1), rel=1e-8)
+
+
+@pytest.mark.parametrize(
+    ("bounds", "options", "words"),
+    [
+        ({"mu": (2, 1)}, {}, "the lower first"),
+        ({"mu": (-2, -1)}, {}, "mu must not be negative"),
+        ({}, {}, "at least one"),
+        ({"mu": (1, 2)}, {"values": {"mu": 1}}, "both varied and set"),
+        ({"mu": (1.2, 1.8)}, {"whole": ["mu"]}, "none lies within"),
+        ({"mu": (1, 2)}, {"whole": ["lam"]}, "has no bounds"),
+        ({"mu": (1, 2)}, {}, "c has no value"),
+    ],
+)
+def test_bad_request_names_its_cause(bounds, options, words):
+    with pytest.raises(InputError, match=words):
+        optimize(priced("c*mu", c={}), "cost", bounds, **options)
+
+
+def test_command_needs_one_direction(run):
+    assert "one of --minimize" in run("optimize", "boiler", "--vary", "x=1:2").stderr
+
+
+def test_only_models_are_studied():
+    with pytest.raises(InputError, match="expected a Model"):
+        reliasym.optimize("boiler", "mtsf", {"x": (1, 2)})
