@@ -39,7 +39,7 @@ def test_long_work_shows_progress_and_stops_on_ctrl_c(tmp_path):
         for j in range(side)
     ]
     (tmp_path / "m.toml").write_text(graph("\n".join(lines), parameters={"a": 1}).to_toml())
-impatient = "from reliasym.cli import console, main; console._PATIENCE = 0.3; main()"
+    impatient = "from reliasym.cli import console, main; console._PATIENCE = 0.3; main()"
     with subprocess.Popen(
         [sys.executable, "-c", impatient, "generate", "m.toml"],
         cwd=tmp_path,
