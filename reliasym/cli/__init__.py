@@ -3,6 +3,7 @@
 import click
 
 from reliasym.cli.console import Commands
+from reliasym.cli.deriving import derive
 from reliasym.cli.evaluating import evaluate, generate
 from reliasym.cli.exchanging import export, import_
 from reliasym.cli.models import check, list_models, new
@@ -23,6 +24,7 @@ def main() -> None:
     """
 
 
+main.add_command(derive)
 main.add_command(evaluate)
 main.add_command(generate)
 main.add_command(verify)

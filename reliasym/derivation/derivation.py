@@ -1,8 +1,8 @@
 """The result of a derivation, as users see it."""
 
 import warnings
-from collections.abc import Mapping
-from typing import cast, get_args
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, cast, get_args
 
 from sympy import Expr, Symbol
 
@@ -15,6 +15,9 @@ from reliasym.model.model import Model, require_model
 from reliasym.model.parts import TIME_MEASURES
 from reliasym.model.settings import find_name, given_values
 
+if TYPE_CHECKING:
+    from reliasym.report.outline import Outline
+
 
 class Derivation:
     """The formulas of a model under one case. Nothing is worked out until it is asked for.
@@ -26,8 +29,9 @@ class Derivation:
     - "parameters": with the known distributions put in, so under a case in parameters alone.
     """
 
-    def __init__(self, analysis: Analysis) -> None:
+    def __init__(self, analysis: Analysis, values: Mapping[str, Expr] | None = None) -> None:
         self._analysis = analysis
+        self._values = dict(values or analysis.fixed)
         self._readable = Readable(analysis)
 
     @property
@@ -84,6 +88,31 @@ class Derivation:
         )
         return top, bottom
 
+    def latex(self, *, measures: Sequence[str] = (), figures: bool = True, fragment: bool = False) -> str:
+        """The report that `reliasym derive` writes; with `fragment`, a body for \\input.
+
+        With no case it has the general derivation and then every case. The default is every measure.
+        """
+        from reliasym.report import composing, pages
+
+        return pages.to_latex(composing.derivation(self._outline(measures), figures), fragment)
+
+    def html(self, *, measures: Sequence[str] = (), figures: bool = True) -> str:
+        """The same report as one page that needs no other file."""
+        from reliasym.report import composing, pages
+
+        return pages.to_html(composing.derivation(self._outline(measures), figures))
+
+    def _repr_html_(self) -> str:
+        from reliasym.report import pages, summary
+
+        return pages.to_html(summary.summary_document(self._outline(())), fragment=True)
+
+    def _outline(self, measures: Sequence[str]) -> "Outline":
+        from reliasym.report.outline import outline
+
+        return outline(self.model, self.case, measures, self._values)
+
     def _variable(self, name: str) -> Symbol:
         while name in self.model.parameters:
             name += "_"
@@ -99,15 +128,17 @@ def derive(
 ) -> Derivation:
     """Derive a model's measures: in general, or under one of its cases.
 
-    `values` matter only where an Erlang clock overlaps another and has a parameter for its number of phases.
+    `values` go into a report's table and figures. The formulas depend on them only where an Erlang clock
+    overlaps another and has a parameter for its number of phases.
     Raises NoExactSolutionError if clocks overlap and more than one of them is not phase-type.
     """
     require_model(model)
     name = None if case is None else find_name("case", case, model.cases)
-    analysis = analyse(model, name, given_values(model, values or {}))
+    given = given_values(model, values or {})
+    analysis = analyse(model, name, given)
     if analysis.fixed:
         fixed = ", ".join(f"{parameter} = {value}" for parameter, value in analysis.fixed.items())
         warnings.warn(
             f"overlapping clocks are split into phases, so the formulas are for {fixed}", ModelWarning, 2
         )
-    return Derivation(analysis)
+    return Derivation(analysis, given)

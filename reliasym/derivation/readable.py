@@ -48,15 +48,19 @@ class Readable:
     """Each form is None if it is past the budget; the named steps then stand in for it.
 
     Below the kernel's level, forms may hold the abbreviations that `Kernel.abbreviations` defines.
+    `alike` is another case with the same process, and so with the same forms at the kernel's level.
     """
 
-    def __init__(self, analysis: Analysis) -> None:
+    def __init__(self, analysis: Analysis, alike: "Readable | None" = None) -> None:
         self.analysis = analysis
+        self._alike = alike
         self.mtsf = cache(self._mtsf)
         self.long_run = cache(self._long_run)
 
     def _mtsf(self, detail: Detail) -> Form | None:
         """Also None if the MTSF is infinite."""
+        if self._alike and detail == "kernel":
+            return self._alike.mtsf(detail)
         equations = self.analysis.failure
         if not equations.is_certain or not _small(equations):
             return None
@@ -67,6 +71,8 @@ class Readable:
 
     def _long_run(self, detail: Detail) -> Form | None:
         """Every reward, over the denominator that they share."""
+        if self._alike and detail == "kernel":
+            return self._alike.long_run(detail)
         equations = self.analysis.renewal
         if not _small(equations):
             return None

@@ -69,6 +69,11 @@ class Model(Declarations):
     def __repr__(self) -> str:
         return f"<Model {self.name}: {len(self.states)} states>"
 
+    def _repr_html_(self) -> str:
+        from reliasym.report import composing, pages
+
+        return pages.to_html(composing.overview(self), fragment=True)
+
     @property
     def measure_names(self) -> tuple[str, ...]:
         """The built-in measures, then the model's own."""

@@ -76,11 +76,11 @@ class Matrix:
 Box: TypeAlias = Glyph | Sign | Row | Script | Accent | Fraction | Radical | Bracket | Fenced | Matrix
 
 EMPTY = Row(())
-EQUALS = Sign("=", "relation")
+EQUALS, TENDS, FOLLOWS, COLON = (Sign(text, "relation") for text in "=→∼:")
 PLUS, MINUS, NEGATIVE = Sign("+", "sum"), Sign("−", "sum"), Sign("−", "tight")
 TIMES, THIN, DOT, CROSS = (Sign(text, "product") for text in ("", " ", "·", "×"))
 SLASH, COMMA = Sign("/", "tight"), Sign(",", "comma")
-INTEGRAL, SUM = Sign("∫", "large"), Sign("∑", "large")
+INTEGRAL, SUM, LIMIT = (Sign(text, "large") for text in ("∫", "∑", "lim"))
 CONVOLUTION, STIELTJES = Sign("©", "product"), Sign("Ⓢ", "product")
 STAR, PRIME = Glyph("∗", "upright"), Glyph("′", "upright")
 
@@ -107,6 +107,10 @@ def fenced(body: Box, pair: str = "") -> Fenced:
 
 def call(head: Box, *arguments: Box) -> Row:
     return Row((head, fenced(joined(COMMA, arguments), "()")))
+
+
+def limit(variable: Box, end: Box, body: Box) -> Box:
+    return row(Script(LIMIT, row(variable, TENDS, end)), body)
 
 
 def _depth(box: Box) -> int:

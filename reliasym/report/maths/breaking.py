@@ -36,6 +36,7 @@ _LINE, _BRACKET, _ANYWHERE = 100, 30, 5000
 class Equation:
     left: Box
     right: Box
+    relation: Sign = EQUALS
 
 
 @dataclass(frozen=True)
@@ -52,9 +53,9 @@ def arrange(equations: Sequence[Equation], measure: float, packed: bool, end: st
     aligned = all(width(each.left) <= _WIDEST_LEFT for each in equations)
     marks = [*"," * (len(equations) - 1), end]
     sides = [
-        (each.left, row(EQUALS, each.right, upright(mark)))
+        (each.left, row(each.relation, each.right, upright(mark)))
         if aligned
-        else (EMPTY, row(each.left, EQUALS, each.right, upright(mark)))
+        else (EMPTY, row(each.left, each.relation, each.right, upright(mark)))
         for each, mark in zip(equations, marks, strict=True)
     ]
     sizes = [(width(left), width(right)) for left, right in sides]

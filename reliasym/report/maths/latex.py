@@ -49,6 +49,8 @@ def _latex(box: Box) -> str:
                 else style == "italic" and len(text) == 1
             )
             return _signs(text) if plain else f"\\{_FONTS[style]}{{{_signs(text)}}}"
+        case Sign("lim"):
+            return r"\lim "
         case Sign(text, role):
             return f" {_signs(text)} " if role in ("relation", "sum") else _signs(text) or " "
         case Row(items):

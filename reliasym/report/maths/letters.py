@@ -82,6 +82,7 @@ class Letters:
             for wish in (latex_symbol(parameter.latex) if parameter.latex else None, plain):
                 if name not in chosen and wish and 0 < width(wish) <= _WIDEST and self.is_free(wish):
                     chosen[name] = self._claim(wish)
+        self.renamed = {name for name in model.parameters if name not in chosen}
         return {name: chosen.get(name) or self.spare("ϑ") for name in model.parameters}
 
     def spare(self, letter: str) -> Box:

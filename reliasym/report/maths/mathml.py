@@ -6,8 +6,10 @@ from html import escape
 
 from reliasym.report.maths.boxes import (
     CONVOLUTION,
+    LIMIT,
     PRIME,
     STIELTJES,
+    SUM,
     Accent,
     Box,
     Bracket,
@@ -47,6 +49,8 @@ def _element(box: Box, small: bool) -> str:
             return f"<mrow>{''.join(_element(each, small) for each in items)}</mrow>"
         case Script(base, sub, sup):
             tag = "msubsup" if sub and sup else "msub" if sub else "msup"
+            if base in (SUM, LIMIT):
+                tag = "munderover" if sup else "munder"
             scripts = "".join(_element(each, True) for each in (sub, sup) if each)
             return f"<{tag}>{_element(base, small)}{scripts}</{tag}>"
         case Accent(base, mark):
@@ -86,7 +90,7 @@ def _sign(sign: Sign, small: bool) -> str:
     if not sign.text.strip():
         return '<mspace width="0.17em"></mspace>' if sign.text else ""
     if sign.role == "large":
-        return f"<mo>{sign.text}</mo>"
+        return f'<mo lspace="0" rspace="0.17em">{sign.text}</mo>'
     before = 0 if small else _SPACES.get(sign.role, 0)
     after = 0.17 if sign.role == "comma" and not small else before
     return f'<mo lspace="{before}em" rspace="{after}em" stretchy="false">{escape(sign.text)}</mo>'

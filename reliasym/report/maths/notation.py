@@ -2,6 +2,8 @@
 
 A kernel atom has four forms, told by the end of its kind: p[i,j] is a number, p*[i,j] its transform,
 p~[i,j] the function of time that is transformed, and p^[i,j] the integral of that function up to t.
+N[measure] is a numerator, over Df for the time to failure and over D in the long run. Nc, Dfc and Dc are
+the same at a finer level of detail, where fractions have been cleared.
 """
 
 from collections.abc import Mapping, Sequence
@@ -23,6 +25,7 @@ _ABBREVIATED = {"mtsf": "MTSF", "ttf_variance": "Var", "mtbf": "MTBF"}
 _ABBREVIATED |= {"mean_up_time": "MUT", "mean_down_time": "MDT"}
 _BUILT_IN = {"availability": "A", "unavailability": "U", "failure_frequency": "E"}
 _BEFORE_FAILURE = ("Pf", "Mf", "cyclef", "cyclef2", "af", "df", "vf", "bf", "rf", "Tf")
+_QUOTIENTS = ("N", "D", "Df", "Nc", "Dc", "Dfc")
 _MOST_PASSED = 4  # states named in a superscript
 
 
@@ -38,14 +41,14 @@ class Notation:
         self._others: dict[str, Box] = {}
 
     def _reward_letters(self) -> Mapping[str, Script]:
-        """B for time, V for events and C for both, numbered where a model has several."""
+        """B for time, V for events and C for both, numbered if there are several. In the papers' order."""
         kinds = {
             name: _BUILT_IN.get(name) or ("B" if not each.count else "C" if each.time_in else "V")
             for name, each in rewards(self.model).items()
         }
-        alike: dict[str, list[str]] = {}
+        alike: dict[str, list[str]] = {kind: [] for kind in "AUBVCE"}
         for name, kind in kinds.items():
-            alike.setdefault(kind, []).append(name)
+            alike[kind].append(name)
         return {
             name: Script(self.letters[kind], sup=fenced(upright(at)) if len(names) > 1 else None)
             for kind, names in alike.items()
@@ -89,6 +92,8 @@ class Notation:
         kind, letters = symbol.kind.rstrip("*~^"), self.letters
         form = symbol.kind[len(kind) :]
         self.used.add(symbol.kind)
+        if kind in _QUOTIENTS:
+            return self._quotient_part(kind, symbol.indices)
         if not symbol.indices:
             return letters[kind]
         if kind == "generator":
@@ -100,6 +105,16 @@ class Notation:
         if form == "^" and kind not in ("p", "P", "Pf"):
             return integral(call(script, letters["u"]), letters["u"], upright(0), letters["t"])
         return call(script, letters["t"]) if form in ("~", "^") else script
+
+    def _quotient_part(self, kind: str, indices: tuple[str, ...]) -> Box:
+        """Numbered by measure, from 0 for the MTSF. A further index is a closed class."""
+        if kind[0] == "N":
+            number, indices = ["mtsf", *self.rewards, "ttf_variance"].index(indices[0]), indices[1:]
+        else:
+            number = int("f" not in kind)
+        letter = self.letters[kind[0]]
+        head = Accent(letter, "tilde") if kind.endswith("c") else letter
+        return Script(head, self.index(str(number), *indices, commas=True))
 
     def _parts(self, symbol: Atom, kind: str, form: str) -> tuple[Box, Box, Sequence[Box]]:
         """The letter, the subscript and the superscripts."""

@@ -1,0 +1,73 @@
+"""`derive`."""
+
+from pathlib import Path
+
+import click
+
+from reliasym.cli import options
+from reliasym.cli.console import note, progress
+from reliasym.outputs import write_outputs
+
+
+@click.command()
+@options.model_argument
+@click.option("--case", help="One particular case. The default is the general derivation and every case.")
+@click.option(
+    "-o", "--output", metavar="DIR", default="output", help="Where to write. The default is output."
+)
+@click.option("--pdf", is_flag=True, help="Also write NAME.pdf, with the TeX engine that is installed.")
+@click.option("--html", is_flag=True, help="Also write NAME.html, which needs only a browser.")
+@click.option("--fragment", is_flag=True, help="Make NAME.tex a body for \\input, with no preamble.")
+@click.option("--measure", "measures", metavar="NAME", multiple=True, help="Derive only this. Repeats.")
+@click.option("--templates", metavar="DIR", type=Path, help="Templates to use in place of the bundled ones.")
+@options.set_option
+@click.option("--no-figures", is_flag=True, help="Leave out the plots that the model declares.")
+@options.force_option
+def derive(
+    source: str,
+    case: str | None,
+    output: str,
+    pdf: bool,
+    html: bool,
+    fragment: bool,
+    measures: tuple[str, ...],
+    templates: Path | None,
+    settings: tuple[str, ...],
+    no_figures: bool,
+    force: bool,
+) -> None:
+    """Write the derivation to DIR/NAME.tex, and print the main formulas.
+
+    --set changes the values in the table and the figures; the formulas stay symbolic.
+    """
+    from reliasym.report import pages
+    from reliasym.report.composing import derivation
+    from reliasym.report.outline import outline
+    from reliasym.report.summary import summary_text
+
+    model = options.open_model(source)
+    if templates:
+        pages.check_templates(templates)
+
+    def write(contents: dict[str, str] | dict[str, bytes]) -> None:
+        files = {Path(output, f"{model.name}.{suffix}"): each for suffix, each in contents.items()}
+        write_outputs(files, force)
+        for path in files:
+            note(f"wrote {path}")
+
+    with progress(f"deriving {model.name}"):
+        planned = outline(model, case, measures, options.assignments(settings))
+        document = derivation(planned, figures=not no_figures)
+        texts = {"tex": pages.to_latex(document, fragment, templates)}
+        texts |= {"html": pages.to_html(document, templates=templates)} if html else {}
+        summary = summary_text(planned)
+    click.echo(summary)
+    write(texts)
+    if pdf:
+        from reliasym.report.pdf import compile_pdf
+
+        with progress("running TeX"):
+            content = compile_pdf(
+                pages.to_latex(document, False, templates) if fragment else texts["tex"], templates
+            )
+        write({"pdf": content})

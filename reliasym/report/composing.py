@@ -1,0 +1,107 @@
+"""Putting the sections together."""
+
+from contextlib import nullcontext
+
+from sympy import Symbol
+
+from reliasym.derivation.overlap import overlaps
+from reliasym.errors import NoExactSolutionError, shorten
+from reliasym.model.model import Model
+from reliasym.report.document import Document, Heading
+from reliasym.report.entries import Entries
+from reliasym.report.outline import Outline, Part
+from reliasym.report.results import combined_measures, known_clocks
+from reliasym.report.sections.cases import closed_forms, write_case
+from reliasym.report.sections.kernel import write_kernel
+from reliasym.report.sections.lifetime import write_lifetime
+from reliasym.report.sections.long_run import LongRun
+from reliasym.report.sections.notation import write_notation
+from reliasym.report.sections.states import write_phases, write_states
+from reliasym.report.sections.values import write_values
+from reliasym.report.writer import Writer
+
+_MOST_PARTS, _MOST_CASES = 4, 8
+
+
+def derivation(outline: Outline, figures: bool = True) -> Document:
+    model, out = outline.model, Writer(outline.model)
+    with out.section("States and transitions"):
+        write_states(out)
+        _refusals(out, outline)
+    for part in outline.parts[:_MOST_PARTS]:
+        alone = len(outline.parts) == 1 and not outline.refusals
+        case = part.general.analysis.case
+        title = "The general model" if case is None else f"Case: {shorten(case)}"
+        with nullcontext() if alone else out.section("{}", title):
+            _part(out, part, outline.measures)
+    _left_out(out, [each.analysis.case for part in outline.parts[_MOST_PARTS:] for each in part.cases])
+    write_values(out, outline, figures)
+    body, out.blocks = out.blocks, []
+    out.say("The measures are derived by the regenerative point technique.")
+    if model.source:
+        out.say("The model follows {}.", shorten(model.source, 500).rstrip(". "))
+    write_notation(out, outline.point, outline.measures)
+    out.blocks += body
+    return out.document()
+
+
+def overview(model: Model) -> Document:
+    """The states and the diagram alone."""
+    out = Writer(model)
+    write_states(out)
+    return out.document()
+
+
+def _part(out: Writer, part: Part, measures: tuple[str, ...]) -> None:
+    general, analysis = part.general, part.general.analysis
+    entries = Entries(analysis, measures)
+    out.use(analysis.kernel)
+    if analysis.process.expanded:
+        with out.section("Phases"):
+            write_phases(out, analysis)
+    write_kernel(out, entries)
+    if entries.lifetime:
+        write_lifetime(out, general, entries, measures)
+    LongRun(out, general, entries).write()
+    if combined := combined_measures(analysis, measures):
+        with out.section("Profit and other measures" if Symbol("profit") in combined else "Other measures"):
+            out.say("The remaining measures follow from those above:")
+            out.listing(combined.items(), len(combined), "measures")
+    cases = [each for each in part.cases if known_clocks(each.analysis)]
+    for each in cases[:_MOST_CASES]:
+        name = each.analysis.case
+        with out.section("{}", f"Particular case: {shorten(name)}" if name else "The given distributions"):
+            out.use(each.analysis.kernel, keep_names=True)
+            write_case(out, each, entries, measures)
+    _left_out(out, [each.analysis.case for each in cases[_MOST_CASES:]])
+    if not cases:
+        with out.section("Further closed forms"):
+            closed_forms(out, general, entries, measures)
+        if isinstance(out.blocks[-1], Heading):
+            out.blocks.pop()
+
+
+def _left_out(out: Writer, cases: list[str | None]) -> None:
+    if cases:
+        out.say("The formulas for {} are left out.", out.series([f"case {shorten(str(e))}" for e in cases]))
+
+
+def _refusals(out: Writer, outline: Outline) -> None:
+    if not outline.refusals:
+        return
+    if overlap := next(overlaps(outline.model), None):
+        out.say(
+            "The clocks {} overlap: on the transition from {} to {}, one keeps its age while another starts "
+            "or stops. An exact solution needs all but one of the overlapping clocks to be phase-type.",
+            out.series([out.notation.letters.clocks[each][0] for each in overlap.clocks]),
+            *(
+                out.notation.state(out.notation.labels[e])
+                for e in (overlap.transition.source, overlap.transition.target)
+            ),
+        )
+    for case, error in list(outline.refusals.items())[:_MOST_CASES]:
+        subject = "The model with general distributions" if case is None else f"Case {shorten(case)}"
+        if isinstance(error, NoExactSolutionError):
+            out.say("{} has no such solution, though it can be simulated.", subject)
+        else:
+            out.say("{} is not derived: {}.", subject, shorten(str(error), 300))

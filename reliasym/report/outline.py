@@ -1,0 +1,88 @@
+"""What a report covers: which cases, which measures, and at what values."""
+
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from sympy import Expr
+
+from reliasym.derivation.analysis import analyse
+from reliasym.derivation.readable import Readable
+from reliasym.errors import ModelWarning, ReliasymError, shorten
+from reliasym.model.measures import formulas
+from reliasym.model.model import Model
+from reliasym.model.parts import TIME_MEASURES
+from reliasym.model.settings import find_name, given_values, parameter_values
+
+
+@dataclass(frozen=True)
+class Part:
+    """Cases that have one process, and so one derivation in general transforms."""
+
+    general: Readable
+    cases: tuple[Readable, ...]
+
+
+@dataclass(frozen=True)
+class Outline:
+    """There is more than one part only where cases split overlapping clocks into different phases."""
+
+    model: Model
+    case: str | None
+    parts: tuple[Part, ...]
+    refusals: Mapping[str | None, ReliasymError]  # by case; None is the general derivation
+    measures: tuple[str, ...]
+    given: Mapping[str, Expr]
+    point: Mapping[str, Expr]  # the given values, and the defaults of the other parameters
+
+    @property
+    def cases(self) -> list[Readable]:
+        found = {each.analysis.case: each for part in self.parts for each in part.cases}
+        return [found[name] for name in (None, *self.model.cases) if name in found]
+
+
+def outline(
+    model: Model, case: str | None, measures: Sequence[str] = (), values: Mapping[str, object] | None = None
+) -> Outline:
+    """With no case, the general derivation and every case. Raises if none of them has a solution."""
+    case = None if case is None else find_name("case", case, model.cases)
+    chosen, given = _selected(model, measures), given_values(model, values or {})
+    groups: list[list[Readable]] = []
+    refusals: dict[str | None, ReliasymError] = {}
+    for name in (None, *model.cases) if case is None else (case,):
+        point = parameter_values(model, name, given)
+        try:
+            analysis = analyse(model, name, point)
+        except ReliasymError as error:
+            refusals[name] = error
+            continue
+        if group := next((each for each in groups if each[0].analysis.process == analysis.process), None):
+            group.append(Readable(analysis, alike=group[0]))
+        else:
+            groups.append([Readable(analysis)])
+    if not groups:
+        raise list(refusals.values())[-1]
+    for name in refusals:
+        subject = "the general model" if name is None else f"case {shorten(name)}"
+        warnings.warn(f"{subject} has no exact derivation; the report says why", ModelWarning, 3)
+    parts = (
+        Part(group[0], tuple(each for each in group if each.analysis.case is not None or not model.cases))
+        for group in groups
+    )
+    return Outline(model, case, tuple(parts), refusals, chosen, given, point)
+
+
+def _selected(model: Model, measures: Sequence[str]) -> tuple[str, ...]:
+    """The measures asked for, or all, and those that they rest on."""
+    known = (*model.measure_names, *TIME_MEASURES)
+    listed = [measures] if isinstance(measures, str) else measures
+    wanted = {find_name("measure", each, known) for each in listed} or set(known)
+    written = formulas(model)
+    wanted |= {symbol.name for name in wanted & set(written) for symbol in written[name].free_symbols}
+    if "unreliability" in wanted:
+        wanted.add("reliability")
+    if wanted & {"ttf_variance", "reliability"}:
+        wanted.add("mtsf")
+    if wanted & {"unavailability", "point_availability"}:
+        wanted.add("availability")
+    return tuple(name for name in known if name in wanted)

@@ -1,0 +1,110 @@
+"""A document as LaTeX or as HTML, through the templates."""
+
+import re
+import traceback
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+from reliasym import rendering, resources
+from reliasym.errors import InputError, Problem
+from reliasym.outputs import MARK
+from reliasym.report.document import Display, Document, Reference, Text
+from reliasym.report.escaping import html_text, latex_text
+from reliasym.report.formulas import FRAGMENT_MEASURE, PAGE_MEASURE
+from reliasym.report.maths.breaking import Cell, arrange
+from reliasym.report.maths.latex import latex, latex_display
+from reliasym.report.maths.mathml import mathml, mathml_display
+from reliasym.report.tables import column_widths
+from reliasym.version import __version__
+
+_NUMBER_ROOM = 3.0  # ems that a table has beyond a display, which leaves room for its number
+_STAMP = f"{MARK} {__version__}."
+
+
+def to_latex(document: Document, fragment: bool = False, templates: Path | None = None) -> str:
+    """A whole document, or with `fragment` a body for \\input that fits LaTeX's default page."""
+    measure = FRAGMENT_MEASURE if fragment else PAGE_MEASURE
+    prefix = re.sub("[^A-Za-z0-9]+", "-", document.name)  # so that two fragments can stand in one paper
+
+    def label(reference: Reference) -> str:
+        return f"{prefix}:{reference.kind}{document.numbers[reference]}"
+
+    def piece(each: Any) -> str:
+        if not isinstance(each, Reference):
+            return latex_text(each) if isinstance(each, str) else f"${latex(each)}$"
+        command = "\\eqref" if each.kind == "equation" else f"{each.kind.title()}~\\ref"
+        return f"{command}{{{label(each)}}}"
+
+    filters = {
+        "text": _joiner(piece),
+        "label": label,
+        "display": lambda block: latex_display(_lines(block, measure), label(block.reference)),
+        "columns": lambda table: column_widths(table, measure + _NUMBER_ROOM),
+    }
+    name = f"latex/{'fragment' if fragment else 'derivation'}.tex.jinja"
+    return f"% {_STAMP}\n{_render(name, document, filters, templates)}"
+
+
+def to_html(document: Document, fragment: bool = False, templates: Path | None = None) -> str:
+    """A page that needs no other file, or with `fragment` a part of one for a notebook."""
+
+    def label(reference: Reference) -> str:
+        return f"{reference.kind}{document.numbers[reference]}"
+
+    def piece(each: Any) -> str:
+        if not isinstance(each, Reference):
+            return html_text(each) if isinstance(each, str) else mathml(each)
+        number = document.numbers[each]
+        shown = f"({number})" if each.kind == "equation" else f"{each.kind.title()}&#160;{number}"
+        return shown if fragment else f'<a href="#{label(each)}">{shown}</a>'
+
+    filters = {
+        "text": _joiner(piece),
+        "label": label,
+        "display": lambda block: mathml_display(_lines(block, PAGE_MEASURE)),
+    }
+    page = _render(
+        f"html/{'fragment' if fragment else 'derivation'}.html.jinja", document, filters, templates
+    )
+    return page if fragment else f"<!-- {_STAMP} -->\n{page}"
+
+
+def _joiner(piece: Callable[[Any], str]) -> Callable[[Text | str], str]:
+    return lambda text: "".join(map(piece, (text,) if isinstance(text, str) else text))
+
+
+def _lines(block: Display, measure: float) -> list[list[Cell]]:
+    return arrange(block.equations, measure, block.packed, block.end)
+
+
+def _decimal(value: float) -> str:
+    # The nudge keeps a value that is exactly half way, as many are on a grid, from hanging on its last bit.
+    return f"{round(value + 1e-7, 2) + 0.0:g}"
+
+
+def check_templates(folder: Path) -> None:
+    """Raises unless the folder holds a file that takes the place of a bundled template."""
+    bundled = [each for kind in ("latex", "html") for each in sorted((resources.TEMPLATES / kind).iterdir())]
+    if not folder.is_dir():
+        raise InputError(f"--templates: no such folder: {folder}")
+    if not any((folder / each.parent.name / each.name).is_file() for each in bundled):
+        raise InputError(
+            f"--templates: {folder} overrides nothing; name its files as in {resources.TEMPLATES}, "
+            "such as latex/preamble.tex.jinja"
+        )
+
+
+def _render(name: str, document: Document, filters: Mapping[str, Any], templates: Path | None) -> str:
+    environment = rendering.environment({**filters, "decimal": _decimal}, {}, templates)
+    try:
+        return environment.get_template(name).render(document=document)
+    except (jinja2.TemplateError, TypeError, ValueError, ArithmeticError, RecursionError, OSError) as error:
+        if templates is None:
+            raise
+        frames = [e for e in traceback.extract_tb(error.__traceback__) if e.filename.endswith(".jinja")]
+        file, line = (frames[-1].filename, frames[-1].lineno) if frames else (str(templates), None)
+        cause = f"no template {error}" if isinstance(error, jinja2.TemplateNotFound) else str(error)
+        raise InputError(Problem(f"the template fails: {cause}", file=file, line=line)) from None

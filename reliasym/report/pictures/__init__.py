@@ -1,0 +1,1 @@
+"""Diagrams and plots, drawn once for both TikZ and SVG."""

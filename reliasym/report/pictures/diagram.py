@@ -1,0 +1,98 @@
+"""The state transition diagram."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from reliasym.report.maths.boxes import Box
+from reliasym.report.maths.widths import width
+from reliasym.report.pictures.drawing import Drawing, Label, Line, Shape
+from reliasym.report.pictures.geometry import Patch, corners, norm, on_curve
+from reliasym.report.pictures.placing import place
+from reliasym.report.pictures.routing import Curve, Sheet
+
+_GAPS = (4.6, 6.2, 8.0, 10.0)  # ems between neighbouring states: tried in turn, until every label has room
+_MARKS = {"regenerative": "dot", "both": "ring"}
+_HALF_HEIGHT = 0.62  # of a label
+
+
+@dataclass(frozen=True)
+class Vertex:
+    symbol: Box
+    status: str
+    entry: str  # as regeneration.entry_kinds gives it
+    position: tuple[float, float] | None
+
+
+@dataclass(frozen=True)
+class Arrow:
+    source: int
+    target: int
+    label: Box | None
+    dashed: bool
+
+
+@dataclass(frozen=True)
+class _Attempt:
+    sheet: Sheet
+    curves: dict[int, Curve]
+    entry: Curve
+    labels: dict[int, Patch]
+    faults: int
+
+
+def state_diagram(
+    vertices: Sequence[Vertex], arrows: Sequence[Arrow], first: int
+) -> tuple[Drawing, set[int]]:
+    """The drawing, and the arrows that are left without a label. No label lies on a state or on another."""
+    wishes = [complex(*each.position) if each.position else None for each in vertices]
+    grid = place(wishes, {(each.source, each.target) for each in arrows}, first)
+    radius = max(1.25, *(width(each.symbol) / 2 + 0.4 for each in vertices))
+    attempts = []
+    for gap in _GAPS:
+        step = 2 * radius + gap
+        centres = [complex(each.real * step, each.imag * step * 0.85) for each in grid]
+        attempts.append(
+            _attempt(Sheet(centres, [e.status == "failed" for e in vertices], radius), arrows, first)
+        )
+        if not attempts[-1].faults:
+            break
+    best = min(attempts, key=lambda each: each.faults)
+    return _drawing(best, vertices, arrows), set(range(len(arrows))) - set(best.labels)
+
+
+def _attempt(sheet: Sheet, arrows: Sequence[Arrow], first: int) -> _Attempt:
+    pairs = {(each.source, each.target) for each in arrows}
+    spans = [norm(sheet.centres[each.source] - sheet.centres[each.target]) for each in arrows]
+    curves = {}
+    for at in sorted(range(len(arrows)), key=lambda each: (not spans[each], spans[each])):
+        source, target = arrows[at].source, arrows[at].target
+        curves[at] = sheet.arc(source, target, (target, source) in pairs) if spans[at] else sheet.loop(source)
+    entry = sheet.entry(first)
+    sizes = {at: width(each.label) for at, each in enumerate(arrows) if each.label}
+    labels = {
+        at: patch
+        for at in sorted(sizes, key=lambda each: -sizes[each])
+        if (patch := sheet.label(curves[at], complex(sizes[at] / 2 + 0.1, _HALF_HEIGHT)))
+    }
+    return _Attempt(sheet, curves, entry, labels, len(sizes) - len(labels))
+
+
+def _drawing(attempt: _Attempt, vertices: Sequence[Vertex], arrows: Sequence[Arrow]) -> Drawing:
+    sheet, radius = attempt.sheet, attempt.sheet.radius
+    lines = [Line(attempt.entry, "arc", curved=True)]
+    lines += (Line(attempt.curves[at], "kept" if e.dashed else "arc", True) for at, e in enumerate(arrows))
+    shapes, labels = [], []
+    for centre, vertex in zip(sheet.centres, vertices, strict=True):
+        shapes.append(Shape(centre, vertex.status, radius))
+        if vertex.entry in _MARKS:
+            shapes.append(Shape(centre + (radius - 0.45) * 1j, _MARKS[vertex.entry], 0.17))
+        labels.append(Label(centre - 0.12j, (vertex.symbol,)))
+    labels += (
+        Label(attempt.labels[at].at, (e.label,))
+        for at, e in enumerate(arrows)
+        if e.label and at in attempt.labels
+    )
+    patches = [*sheet.states, *attempt.labels.values()]
+    points = [e.at + sign * e.half for e in patches for sign in (-1, 1)]
+    low, high = corners([*points, *(on_curve(each, at / 8) for each in sheet.curves for at in range(9))])
+    return Drawing(low - (0.4 + 0.4j), high + (0.4 + 0.4j), tuple(lines), tuple(shapes), tuple(labels))

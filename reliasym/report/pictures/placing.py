@@ -1,0 +1,120 @@
+"""Placing states on a grid, by a beam search for short arcs that seldom cross."""
+
+import heapq
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from functools import lru_cache
+from itertools import combinations, product
+
+from reliasym.report.pictures.geometry import corners, cross, distance, dot, norm
+
+# Costs, in squared steps of the grid.
+_CROSSING, _THROUGH_A_STATE, _TOO_WIDE = 7.0, 12.0, 40.0
+_WIDEST, _WIDEST_GIVEN = 5, 12  # steps
+_CLEARANCE, _APART = 0.3, 0.6
+_EFFORT = 2400  # the beam's width times the number of arcs
+_STEPS = sorted(
+    (complex(*each) for each in product(range(-2, 3), repeat=2)), key=lambda each: dot(each, each)
+)
+
+_Places = dict[int, complex]
+
+
+def place(wishes: Sequence[complex | None], pairs: Collection[tuple[int, int]], first: int) -> list[complex]:
+    """A point for each state. The states that have a wish keep their places relative to each other."""
+    neighbours = {
+        state: sorted({end for pair in pairs if state in pair for end in pair} - {state})
+        for state in range(len(wishes))
+    }
+    given = _scaled({state: each for state, each in enumerate(wishes) if each is not None})
+    beam = [(0.0, given or {first: 0j})]
+    while waiting := [state for state in neighbours if state not in beam[0][1]]:
+        placed = beam[0][1]
+        state = max(waiting, key=lambda e: (sum(n in placed for n in neighbours[e]), len(neighbours[e])))
+        beam = _extended(beam, state, neighbours, min(80, _EFFORT // (len(pairs) + 1)), bool(given))
+    points = [beam[0][1][state] for state in neighbours]
+    return points if given else _turned(points, first)
+
+
+def _scaled(wishes: _Places) -> _Places:
+    """With the nearest two a step apart. A state that would lie on another loses its wish."""
+    low, high = corners(wishes.values() or [0j])
+    extent = max((high - low).real, (high - low).imag) or 1.0
+    shares = {state: (each - low) / extent for state, each in wishes.items()}
+    step = max(
+        min(filter(None, (norm(a - b) for a, b in combinations(shares.values(), 2))), default=1.0),
+        1 / _WIDEST_GIVEN,
+    )
+    kept: _Places = {}
+    for state, each in shares.items():
+        if all(norm(each / step - other) >= _APART for other in kept.values()):
+            kept[state] = each / step
+    return kept
+
+
+def _extended(
+    beam: list[tuple[float, _Places]],
+    state: int,
+    neighbours: Mapping[int, list[int]],
+    width: int,
+    pinned: bool,
+) -> list[tuple[float, _Places]]:
+    """The best layouts with one more state. Lengths bound the cost from below, and are quick to add up."""
+    placed = beam[0][1]
+    ends = [each for each in neighbours[state] if each in placed]
+    edges = [(a, b) for a in placed for b in neighbours[a] if a < b and b in placed]
+    options = sorted(
+        (cost + spread + sum(dot(spot - places[e], spot - places[e]) for e in ends), at, order, spot)
+        for at, (cost, places) in enumerate(beam)
+        for order, (spot, spread) in enumerate(_spots(places, ends, pinned))
+    )
+    best: list[tuple[float, int, int, complex]] = []  # a heap with the worst first
+    for bound, at, order, spot in options:
+        if len(best) == width and bound >= -best[0][0]:
+            break
+        entry = (-bound - _clashes(beam[at][1], spot, ends, edges), -at, -order, spot)
+        (heapq.heappush if len(best) < width else heapq.heappushpop)(best, entry)
+    return [(-cost, {**beam[-at][1], state: spot}) for cost, at, _, spot in sorted(best, reverse=True)]
+
+
+def _spots(places: _Places, ends: Sequence[int], pinned: bool) -> Iterator[tuple[complex, float]]:
+    """Free points near the state's neighbours, each with the cost of the room that it adds."""
+    taken = set(places.values())
+    low, high = corners(taken)
+    anchors = [places[each] for each in ends[:2]] or [low, high]
+    near = (anchor + step for anchor in anchors for step in _STEPS)
+    for spot in dict.fromkeys([*near, complex(anchors[0].real, low.imag - 1)]):
+        if spot in taken or (pinned and any(norm(spot - each) < 1 for each in taken)):
+            continue
+        # Until a state lies off the first row, mirror images are alike and one of them is enough.
+        if not pinned and ((high.imag == low.imag and spot.imag > 0) or (len(taken) == 1 and spot.real < 1)):
+            continue
+        spread = 0.0
+        for at, least, most in ((spot.real, low.real, high.real), (spot.imag, low.imag, high.imag)):
+            if not least <= at <= most:
+                spread += _TOO_WIDE if max(most, at) - min(least, at) > _WIDEST else 0.0
+        yield spot, spread
+
+
+def _clashes(places: _Places, spot: complex, ends: Sequence[int], edges: Sequence[tuple[int, int]]) -> float:
+    lines = [(places[a], places[b]) for a, b in edges]
+    blocked = sum(_passes(b - a, spot - a) for a, b in lines)
+    crossings = 0
+    for end in (places[each] for each in ends):
+        blocked += sum(_passes(end - spot, each - spot) for each in places.values() if each != end)
+        crossings += sum(cross(spot, end, a, b) for a, b in lines)
+    return _CROSSING * crossings + _THROUGH_A_STATE * blocked
+
+
+@lru_cache(maxsize=10_000)
+def _passes(end: complex, point: complex) -> bool:
+    return distance(point, 0j, end) < _CLEARANCE
+
+
+def _turned(points: list[complex], first: int) -> list[complex]:
+    """Wider than tall, with the first state towards the upper left."""
+    low, high = corners(points)
+    if (high - low).imag > (high - low).real:
+        return _turned([complex(each.imag, each.real) for each in points], first)
+    offset = points[first] - (low + high) / 2
+    across, up = -1 if offset.real > 0 else 1, -1 if offset.imag < 0 else 1
+    return [complex(across * each.real, up * each.imag) for each in points]

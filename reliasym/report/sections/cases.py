@@ -1,0 +1,104 @@
+"""A particular case: the distributions put in, and the measures in the parameters alone."""
+
+from collections.abc import Sequence
+
+from sympy import Add, Expr, Integral, Symbol
+from sympy.core.symbol import Str
+
+from reliasym.derivation.analysis import Analysis
+from reliasym.derivation.atoms import LAPLACE, TIME
+from reliasym.derivation.compact import length
+from reliasym.derivation.formulas import formula
+from reliasym.derivation.particular import specialised
+from reliasym.derivation.readable import Readable, TimeFunction
+from reliasym.derivation.transforms import Lst
+from reliasym.report.entries import Entries
+from reliasym.report.maths import boxes
+from reliasym.report.maths.boxes import Box, Glyph, call
+from reliasym.report.results import known_clocks, long_run_form, mtsf_form
+from reliasym.report.sections.solutions import of_t, quotients
+from reliasym.report.writer import Writer
+
+_PROPER_NAMES = ("erlang", "weibull", "rayleigh", "lindley")
+_SHORT_MEAN, _LONGEST_FUNCTION = 30, 400  # symbols
+
+
+def distributions(out: Writer, analysis: Analysis, clocks: Sequence[str]) -> None:
+    def law(clock: str) -> Box:
+        found = analysis.model.distributions(analysis.case)[clock]
+        family = found.family.replace("_gaussian", " Gaussian")
+        name = Glyph(family.title() if family in _PROPER_NAMES else family, "words")
+        return call(name, *(out.typeset(each, flat=True) for each in found.arguments))
+
+    pairs = ((out.notation.letters.clocks[each][0], law(each)) for each in clocks)
+    out.listing(pairs, len(clocks), "distributions", relation=boxes.FOLLOWS)
+
+
+def write_case(out: Writer, readable: Readable, entries: Entries, measures: Sequence[str]) -> None:
+    analysis, clocks = readable.analysis, known_clocks(readable.analysis)
+    out.say("The distributions are")
+    distributions(out, analysis, clocks)
+    general = [Lst(Str(each), 0, LAPLACE) for each in clocks]
+    transforms = [(each, specialised(each, analysis.distributions)) for each in general]
+    if closed := [each for each in transforms if not each[1].has(Integral)]:
+        out.say("They have the transforms" if closed == transforms else "The transforms in closed form are")
+        out.listing(closed, len(closed), "transforms")
+    kernel = analysis.kernel
+    changed = [e for e in (*entries.chances, *entries.times) if _has_clocks(entries, e, clocks)]
+    if changed:
+        out.say("The probabilities and mean times that depend on them become")
+        out.listing(((each, kernel.particular(each)) for each in changed), len(changed), "entries")
+    _measures(out, readable, entries)
+    closed_forms(out, readable, entries, measures)
+
+
+def _has_clocks(entries: Entries, symbol: Expr, clocks: Sequence[str]) -> bool:
+    running = entries.kernel.entry(symbol).epoch.clocks
+    return not set(running).isdisjoint(clocks) and not entries.kernel.general(symbol).is_number
+
+
+def _measures(out: Writer, readable: Readable, entries: Entries) -> None:
+    missing = ["mtsf"] * (entries.lifetime and readable.analysis.failure.is_certain)
+    missing += [name for name in out.notation.rewards if name in entries.rewards and entries.earns(name)]
+    for wording, form in (
+        ("The mean time to system failure is", mtsf_form(readable, entries, "parameters")),
+        ("In the long run,", long_run_form(readable, entries, "parameters")),
+    ):
+        if form:
+            out.say(wording)
+            quotients(out, form)
+            missing = [name for name in missing if name not in form.numerators]
+    if missing:
+        out.say(
+            "Put into the general results, these entries give {}, too long to print in the parameters alone.",
+            out.series([Symbol(name) for name in missing]),
+        )
+
+
+def closed_forms(out: Writer, readable: Readable, entries: Entries, measures: Sequence[str]) -> None:
+    """What only phase-type clocks allow: the variance, R(t) and A(t), each where it is short."""
+    analysis = readable.analysis
+    if not entries.is_complete:
+        return
+    mean = mtsf_form(readable, entries, "parameters") if "ttf_variance" in measures else None
+    if mean and mean.length <= _SHORT_MEAN and analysis.markov:
+        variance = formula(readable, "ttf_variance", "parameters")
+        if length(variance) <= _LONGEST_FUNCTION:
+            out.say("The variance of the time to failure is")
+            out.define((Symbol("ttf_variance"), variance))
+    if "reliability" in measures and analysis.failure.can_fail:
+        _time_function(out, "reliability", out.notation.letters["R"], readable.reliability)
+    if "point_availability" in measures and entries.earns("unavailability"):
+        _time_function(out, "availability", out.notation.reward("availability"), readable.point_availability)
+
+
+def _time_function(out: Writer, name: str, head: Box, function: TimeFunction | None) -> None:
+    if function is None:
+        return
+    value = Add(*(term.at(TIME) for term in function.terms))
+    if sum(map(length, (value, *function.roots.values()))) > _LONGEST_FUNCTION:
+        return
+    out.say("Partial fractions invert the transform of the {} at time {}:", name, TIME)
+    out.define((of_t(out, head), value), *function.roots.items(), packed=False)
+    if function.roots or len({term.rate for term in function.terms} - {0}) > 1:
+        out.say("Where two decay rates coincide, the formula stands for its limit.")

@@ -1,0 +1,127 @@
+"""The kernel, the transition probabilities and the sojourn times."""
+
+from collections.abc import Callable, Sequence
+
+from sympy import Expr, S
+
+from reliasym.derivation.atoms import LAPLACE, TIME, WEIGHTED, Atom, atom
+from reliasym.derivation.equations import starred
+from reliasym.derivation.identities import Identity, identities
+from reliasym.report.document import Reference
+from reliasym.report.entries import MOST_PASSED, Entries
+from reliasym.report.maths import boxes
+from reliasym.report.maths.boxes import Box, call, joined, upright
+from reliasym.report.maths.notation import integral
+from reliasym.report.writer import Writer
+
+_ANY_PAIR = ("?i", "?j")
+
+
+def write_kernel(out: Writer, entries: Entries) -> None:
+    checked = [identities(entries.kernel, epoch) for epoch in entries.epochs if epoch.exits]
+    with out.section("The kernel"):
+        _densities(out, entries)
+    if not checked:
+        return
+    with out.section("Transition probabilities"):
+        at_zero = call(out.box(atom("p*", *_ANY_PAIR)), upright(0))
+        out.say("The probabilities {} are", out.equal(atom("p", *_ANY_PAIR), at_zero))
+        _list(out, entries.chances, entries.kernel.general, "probabilities")
+        _identities(out, [each[0] for each in checked])
+    with out.section("Mean sojourn times"):
+        _times(out, entries)
+        _identities(out, [each[1] for each in checked])
+
+
+def _list(
+    out: Writer, symbols: Sequence[Atom], meaning: Callable[[Atom], Expr], what: str, form: str = ""
+) -> Reference | None:
+    pairs = ((each.of_kind(each.kind + form), meaning(each)) for each in symbols)
+    return out.listing(pairs, len(symbols), what)
+
+
+def _densities(out: Writer, entries: Entries) -> None:
+    kernel, state = entries.kernel, out.notation.state
+    if entries.points != entries.all_points:
+        out.say(
+            "The model has {} regeneration points. Entries and relations are listed for the first {}, and "
+            "those of the others are left out.",
+            len(entries.all_points),
+            len(entries.points),
+        )
+    if entries.has_long_epochs:
+        _long_epochs(out)
+    if entries.chances:
+        out.say(
+            "From a fresh start in {}, the time of a transition to {} has the density {}.",
+            *map(state, _ANY_PAIR),
+            atom("p~", *_ANY_PAIR),
+        )
+        if any(each.kind == "P" for each in entries.chances):
+            out.say("Where a clock keeps its age, the transition runs on to the next regeneration, and a")
+            out.say("superscript lists the states that may be passed on the way.")
+        if any(each.kind == "Pf" for each in entries.chances):
+            out.say("A hat marks an entry that is cut short by a system failure.")
+        out.say("The densities are")
+        _list(out, entries.chances, entries.in_time, "densities", "~")
+        _matrices(out, entries)
+    out.say("The probabilities of a stay that has not ended by time {} are", TIME)
+    _list(out, entries.times, entries.in_time, "functions", "~")
+    out.say("A star marks a Laplace transform, whose argument {} is left out. The transforms are", LAPLACE)
+    _list(out, [*entries.chances, *entries.times], lambda e: kernel.general(starred(e)), "transforms", "*")
+    chains = [kernel.chain(epoch) for epoch in entries.epochs if epoch.inner]
+    if any(each.has_closed_form and len(set(each.totals) - {S.Zero}) > 1 for each in chains):
+        out.say("Where a denominator vanishes because two rates coincide, a formula stands for its limit.")
+
+
+def _matrices(out: Writer, entries: Entries) -> None:
+    kernel = entries.kernel
+    unsolved = [each for each in entries.epochs if not kernel.chain(each).has_closed_form]
+    for epoch in unsolved:
+        if name := out.generator(kernel.chain(epoch).generator):
+            states = [out.notation.state(kernel.process.label(each)) for each in epoch.nodes]
+            out.say("The rows of {} stand for {}.", name, out.series(states))
+    if unsolved:
+        out.say("The eigenvalues have no short form, so the matrix exponential is kept.")
+
+
+def _long_epochs(out: Writer) -> None:
+    out.say(
+        "Where a clock runs on through more than {} states, the entries are left out. Each is the "
+        "probability of being in a state at time {}, which is an entry of the matrix exponential of the "
+        "rates among those states, times the clock's density or survival function.",
+        MOST_PASSED,
+        TIME,
+    )
+
+
+def _over_time(out: Writer, *factors: Expr) -> Box:
+    return integral(joined(boxes.THIN, map(out.box, factors)), out.box(TIME), upright(0), upright("∞"))
+
+
+def _times(out: Writer, entries: Entries) -> None:
+    general = entries.kernel.general
+    out.say("The mean sojourn time in {}, and the share of it that ends", out.notation.state("?i"))
+    out.say("with a transition to {}, are", out.notation.state("?j"))
+    out.show(
+        (atom("mu", "?i"), _over_time(out, atom("mu~", "?i"))),
+        (atom("m", *_ANY_PAIR), _over_time(out, TIME, atom("p~", *_ANY_PAIR))),
+    )
+    if any(each.kind in ("cycle", "stay") for each in entries.times):
+        out.say("A prime marks a mean time up to the next regeneration.")
+    out.say("The mean times are")
+    _list(out, entries.times, general, "mean times")
+    out.say("Their shares are")
+    shares = [each.of_kind(WEIGHTED[each.kind]) for each in entries.chances if each.kind in WEIGHTED]
+    _list(out, shares, general, "shares")
+
+
+def _identities(out: Writer, found: Sequence[Identity]) -> None:
+    distinct = {each.terms: each for each in found if len(each.terms) > 1}.values()
+    for proved, wording in (
+        (True, "Exact algebra on these formulas confirms that"),
+        (False, "The algebra was too long to confirm the identities"),
+    ):
+        if group := [each for each in distinct if each.proved == proved]:
+            out.say(wording)
+            out.show(*((joined(boxes.PLUS, map(out.box, each.terms)), each.total) for each in group))

@@ -1,0 +1,134 @@
+"""The tables of notation. They are written last, so as to explain the symbols that the report has used."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from sympy import Expr, Symbol
+
+from reliasym.derivation.atoms import LAPLACE, TIME, Atom, atom
+from reliasym.errors import shorten
+from reliasym.model.measures import DESCRIPTIONS
+from reliasym.report.document import Reference
+from reliasym.report.maths import boxes
+from reliasym.report.maths.boxes import Box, Glyph, call, fenced, joined, row, upright
+from reliasym.report.maths.notation import with_superscript
+from reliasym.report.maths.numbers import exact_number
+from reliasym.report.maths.typesetting import barred
+from reliasym.report.writer import Inline, Writer
+
+_LONGEST_TEXT = 300
+# The kinds of atom, their indices, and their meaning, in which I, J and K stand for states.
+_ATOMS = (
+    ("p~ p^", "ij", "density and distribution function of the time to a first jump from I, to J"),
+    ("P~ P^", "ij", "the same for the next regeneration, in J, by way of states such as K"),
+    ("p P", "ij", "probability of that transition"),
+    ("m M", "ij", "its share of the mean time"),
+    ("mu~ mu", "i", "probability that the sojourn in I has not ended, and its mean length"),
+    ("cycle~ cycle", "i", "the same for the time from I to the next regeneration"),
+    ("stay~ stay", "ik", "probability of being in K before that regeneration, and the mean time there"),
+    ("fire~ fire", "ikn", "density and probability that the clock in the superscript ends that time in K"),
+    ("Pf cyclef", "ij", "as without the hat, but up to a system failure if that comes first"),
+    ("mu2 cycle2 cyclef2", "i", "half the mean square of the time"),
+    ("X", "i", "sum of the rates out of I"),
+    ("root", "in", "decay rate that is the root of a quadratic"),
+    ("Y", "n", "a sum that occurs more than once"),
+    ("a af", "ij", "probability of reaching J from I through states already eliminated"),
+    ("d df", "k", "probability of leaving K other than by a loop through those states"),
+    ("v vf", "ik", "expected visits to K for each visit to I"),
+    ("b bf", "k", "expected visits to K for each visit to the state that is eliminated last"),
+    ("r rf", "k", "mean time from K to a state not yet eliminated"),
+    ("T Tf", "k", "mean time from K to the end"),
+    ("h", "k", "probability of ending in the closed class of K"),
+)
+
+
+def write_notation(out: Writer, point: Mapping[str, Expr], measures: Sequence[str]) -> None:
+    model, symbols = out.model, list(_symbols(out, set(out.notation.used)))
+    own, others = Reference("table"), Reference("table")
+    rows = [*_parameters(out, point), *_clocks(out)]
+    with out.section("Notation"):
+        if rows:
+            out.say("{} gives the symbols of the model, and {} those of the derivation.", own, others)
+        else:
+            out.say("{} gives the symbols of the derivation.", others)
+        if model.definitions:
+            out.say("Some parameters are defined by others:")
+            out.listing(model.definitions.items(), len(model.definitions), "definitions")
+        if rows:
+            out.table(own, out.text("Parameters and clocks."), ("Symbol", "Meaning", "Value"), rows)
+        named = [(Symbol(name), _measure(out, name)) for name in measures if name in model.measure_names]
+        out.table(others, out.text("Other symbols."), ("Symbol", "Meaning"), [*symbols, *named])
+
+
+def _parameters(out: Writer, point: Mapping[str, Expr]) -> Iterator[tuple[Inline, ...]]:
+    for name, each in out.model.parameters.items():
+        renamed = each.symbol.name in out.notation.letters.renamed
+        about = " ".join([f"{shorten(name)}{':' * bool(each.about)}"] * renamed + [_clipped(each.about)])
+        value = exact_number(point[name]) if name in point else ""
+        yield each.symbol, about.strip(), value
+
+
+def _clocks(out: Writer) -> Iterator[tuple[Inline, ...]]:
+    for name, clock in out.model.clocks.items():
+        both = joined(boxes.COMMA, (call(each, out.box(TIME)) for each in out.notation.letters.clocks[name]))
+        about = (
+            f"{_clipped(clock.about)} (clock {shorten(name)})" if clock.about else f"clock {shorten(name)}"
+        )
+        yield both, f"distribution function and density: {about}", ""
+
+
+def _measure(out: Writer, name: str) -> str:
+    if name in DESCRIPTIONS:
+        return DESCRIPTIONS[name].removeprefix("The ")
+    about = _clipped(out.model.measures[name].about)
+    return f"the measure {shorten(name)}" + f": {about}" * bool(about)
+
+
+def _clipped(text: str) -> str:
+    return shorten(text, _LONGEST_TEXT)
+
+
+def _symbols(out: Writer, used: set[str]) -> Iterator[tuple[Inline, Inline]]:
+    for kinds, indices, meaning in _ATOMS:
+        if shown := [_any(kind, indices) for kind in kinds.split() if kind in used]:
+            words = meaning.replace(",", " ,").split()
+            states = [out.notation.state(f"?{word.lower()}") for word in words if word in "IJK"]
+            wording = " ".join("{}" if word in "IJK" else word for word in words).replace(" ,", ",")
+            yield joined(boxes.COMMA, map(out.box, shown)), out.text(wording, *states)
+    if "generator" in used:
+        yield (
+            row(boxes.Script(Glyph("Q", "bold"), out.notation.index("?n"))),
+            "matrix of the rates under a clock",
+        )
+    yield from _of_clocks(out, used)
+    if "erfc" in used:
+        yield upright("erfc"), "complementary error function"
+    if used & {"gamma", "uppergamma", "lowergamma"}:
+        names = dict.fromkeys(
+            out.typeset.function_name(e) for e in ("gamma", "uppergamma", "lowergamma") if e in used
+        )
+        yield (
+            joined(boxes.COMMA, names),
+            "gamma function; with two arguments, the upper (Γ) or lower (γ) incomplete one",
+        )
+    if "Piecewise" in used:
+        yield row(Glyph("1", "bold"), fenced(upright("…"), "{}")), "1 if the condition holds, and otherwise 0"
+    yield joined(boxes.COMMA, (boxes.CONVOLUTION, boxes.STIELTJES)), "ordinary and Stieltjes convolution"
+    stars = joined(boxes.COMMA, (boxes.STAR, row(boxes.STAR, boxes.STAR)))
+    yield stars, out.text("Laplace and Laplace–Stieltjes transform, at {}", LAPLACE)
+
+
+def _any(kind: str, indices: str) -> Atom:
+    return atom(kind, *(f"?{each}" for each in (indices[0] if kind == "cyclef" else indices)))
+
+
+def _of_clocks(out: Writer, used: set[str]) -> Iterator[tuple[Box, Inline]]:
+    """By the example of the first clock."""
+    for upper, lower in list(out.notation.letters.clocks.values())[:1]:
+        if "Survival" in used:
+            rest = row(upright(1), boxes.MINUS, call(upper, out.box(TIME)))
+            yield call(barred(upper), out.box(TIME)), out.text("survival function, {}", rest)
+        if "Lst" in used:
+            transform = call(with_superscript(lower, boxes.STAR), out.box(LAPLACE))
+            yield transform, "Laplace transform of a density; primes mark its derivatives"
+        if "Moment" in used:
+            yield row(upright("E"), fenced(upper, "[]")), "mean of a clock's time"

@@ -1,0 +1,95 @@
+"""What the sections on the measures share: recursive relations, quotients and named steps."""
+
+from collections.abc import Callable, Iterable
+
+from sympy import Expr, Symbol
+
+from reliasym.derivation.analysis import Analysis
+from reliasym.derivation.atoms import LAPLACE, TIME, Atom
+from reliasym.derivation.compact import length
+from reliasym.derivation.equations import Equations
+from reliasym.derivation.forms import Form
+from reliasym.derivation.formulas import named_steps
+from reliasym.derivation.process import START
+from reliasym.report.document import Reference
+from reliasym.report.entries import Entries
+from reliasym.report.maths import boxes
+from reliasym.report.maths.boxes import Box, Fraction, call, fenced, joined, limit, row, upright
+from reliasym.report.results import quotient_names
+from reliasym.report.writer import Pair, Writer
+
+_IN_ONE_PIECE = 36  # symbols in a quotient that needs no names for its parts
+_MOST_STEPS, _STEPS_ROOM, _SAMPLE_ROOM = 500, 4000, 200
+
+
+def in_form(value: Expr, form: str) -> Expr:
+    """A sum of kernel atoms as densities ("~") or as their integrals up to t ("^")."""
+    atoms = (each for each in value.free_symbols if isinstance(each, Atom))
+    return value.xreplace({each: each.of_kind(each.kind + form) for each in atoms})
+
+
+def of_t(out: Writer, head: Box) -> Box:
+    return call(head, out.box(TIME))
+
+
+def of_s(out: Writer, head: Box | Atom) -> Box:
+    return call(out.box(head), out.box(LAPLACE))
+
+
+def at_zero(out: Writer, body: Box) -> Box:
+    return limit(out.box(LAPLACE), upright(0), body)
+
+
+def relations(
+    out: Writer,
+    entries: Entries,
+    equations: Equations,
+    unknown: Callable[[str], Box],
+    terms: Callable[[int], Iterable[Box]],
+) -> Reference | None:
+    """x_i(t) = Σ terms(i). `unknown` gives x_i for a state's label."""
+    label = equations.kernel.process.label
+
+    def drawn(chance: Expr, node: int) -> Box:
+        factor = fenced(out.box(chance)) if chance.is_Add else out.box(chance)
+        return row(factor, boxes.THIN, of_t(out, unknown(label(node))))
+
+    def relation(node: int) -> Pair:
+        arcs = equations.arcs[node]
+        added = [drawn(arcs[each], each) for each in arcs] if node == START else list(terms(node))
+        return of_t(out, unknown(label(node))), joined(boxes.PLUS, added or [upright(0)])
+
+    nodes = [node for node in equations.arcs if node == START or node in entries.points]
+    return out.listing(map(relation, nodes), len(equations.arcs), "relations", packed=False, room=1200)
+
+
+def quotients(out: Writer, form: Form) -> Reference:
+    """Measures at a level below the kernel's. Their N and D have a tilde, since they are rescaled."""
+    (first, top), *others = form.numerators.items()
+    if form.denominator == 1:
+        return out.define(*((Symbol(name), each) for name, each in form.numerators.items()), packed=False)
+    if not others and length(top) + length(form.denominator) <= _IN_ONE_PIECE:
+        return out.define((Symbol(first), top / form.denominator))
+    names = {name: quotient_names(name, cleared=True) for name in form.numerators}
+    reference = out.show(
+        *((Symbol(name), Fraction(*map(out.box, each))) for name, each in names.items()), end=","
+    )
+    out.say("with")
+    tops = ((names[name][0], each) for name, each in form.numerators.items())
+    out.define(*tops, (names[first][1], form.denominator), packed=False)
+    return reference
+
+
+def steps(out: Writer, analysis: Analysis, measure: str, *equal_to: Box) -> None:
+    """Ends a sentence with a measure in terms of named steps, and lists those that are new."""
+    chain, value = named_steps(analysis, measure)
+    new = {name: step for name, step in chain.items() if name not in out.defined}
+    out.defined |= set(new)
+    if equal_to:
+        out.show((Symbol(measure), out.equal(*equal_to, value)))
+    else:
+        out.define((Symbol(measure), value))
+    if new:
+        out.say("The steps, each in terms of earlier ones, are")
+        room = _STEPS_ROOM if len(new) <= _MOST_STEPS else _SAMPLE_ROOM
+        out.listing(new.items(), len(new), "steps", room=room)

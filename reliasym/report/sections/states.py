@@ -1,0 +1,133 @@
+"""The states, the diagram, and the phases into which overlapping clocks are split."""
+
+from collections.abc import Sequence
+
+from sympy import S, Symbol
+from sympy.core.symbol import Str
+
+from reliasym.derivation.analysis import Analysis
+from reliasym.derivation.graphs import reachable
+from reliasym.derivation.regeneration import entry_kinds
+from reliasym.errors import shorten
+from reliasym.model.parts import State, Transition, kept_clocks
+from reliasym.report.document import Reference
+from reliasym.report.maths import boxes
+from reliasym.report.maths.boxes import Box, joined, upright
+from reliasym.report.maths.functions import Density
+from reliasym.report.maths.widths import width
+from reliasym.report.pictures.diagram import Arrow, Vertex, state_diagram
+from reliasym.report.sections.cases import distributions
+from reliasym.report.writer import Inline, Writer
+
+_REGENERATIVE = {"regenerative": "yes", "non-regenerative": "no", "both": "at some entries"}
+_SHAPES = {"up": "circles are up states", "down": "hexagons down states", "failed": "squares failed states"}
+_MOST_DRAWN, _MOST_ARROWS, _SAMPLE = 30, 100, 12
+_WIDEST_LABEL = 9.0  # ems
+
+
+def write_states(out: Writer) -> None:
+    model, kinds = out.model, entry_kinds(out.model)
+    table, figure = Reference("table"), Reference("figure")
+    out.say("The system starts in {}.", _symbol(out, model.initial))
+    out.say("{} lists its states, and {} shows the transitions.", table, figure)
+    if model.clocks:
+        out.say("An entry into a state is a regeneration point if no clock keeps its age across it.")
+    if any(state.status == "down" for state in model.states.values()):
+        out.say("A down state is not available, but does not count as a system failure.")
+    head = ("State", "Name", "Status", "Regenerative", "Clocks", "Description")
+    out.table(table, out.text("States."), head, [_row(out, e, kinds[e.name]) for e in model.states.values()])
+    _diagram(out, figure, kinds)
+
+
+def _symbol(out: Writer, state: str) -> Box:
+    return out.notation.state(out.notation.labels[state])
+
+
+def _row(out: Writer, state: State, kind: str) -> Sequence[Inline]:
+    plain = (
+        state.name.lstrip("Ss_") == out.notation.labels[state.name]
+        or state.name == out.notation.labels[state.name]
+    )
+    clocks = [out.notation.letters.clocks[each][0] for each in state.clocks]
+    return (
+        _symbol(out, state.name),
+        "" if plain else shorten(state.name),
+        state.status,
+        _REGENERATIVE.get(kind, "never entered"),
+        out.text(", ".join(["{}"] * len(clocks)), *clocks),
+        shorten(state.about or ", ".join(state.tags), 300),
+    )
+
+
+def _drawn_states(out: Writer) -> list[str]:
+    states = out.model.states
+    pairs = {(each.source, each.target) for each in out.model.transitions}
+    if len(states) <= _MOST_DRAWN and len(pairs) <= _MOST_ARROWS:
+        return list(states)
+    return reachable([out.model.initial], lambda e: (arc.target for arc in states[e].transitions))[:_SAMPLE]
+
+
+def _diagram(out: Writer, figure: Reference, kinds: dict[str, str]) -> None:
+    model, names = out.model, _drawn_states(out)
+    place = {name: at for at, name in enumerate(names)}
+    groups: dict[tuple[str, str], list[Transition]] = {}
+    for each in model.transitions:
+        if each.source in place and each.target in place and each.weight != 0:
+            groups.setdefault((each.source, each.target), []).append(each)
+    labels = {pair: _label(out, each) for pair, each in groups.items()}
+    arrows = [
+        Arrow(
+            place[source],
+            place[target],
+            label if width(label := labels[source, target]) <= _WIDEST_LABEL else None,
+            dashed=all(kept_clocks(model.states, each) for each in group),
+        )
+        for (source, target), group in groups.items()
+    ]
+    states = [model.states[name] for name in names]
+    vertices = [Vertex(_symbol(out, e.name), e.status, kinds[e.name], e.position) for e in states]
+    drawing, unlabelled = state_diagram(vertices, arrows, place[model.initial])
+    shapes = [words for status, words in _SHAPES.items() if any(each.status == status for each in states)]
+    caption = f"State transition diagram: {', '.join(shapes)}. A dot marks a regeneration point"
+    if any(kinds[name] == "both" for name in names):
+        caption += ", and a ring a state that is one only at some entries"
+    caption += ". Along a dashed arc a clock keeps its age." if any(e.dashed for e in arrows) else "."
+    if len(names) < len(model.states):
+        caption += f" Only the first {len(names)} of the {len(model.states):,} states are drawn."
+    out.figure(figure, out.text("{}", caption), drawing)
+    if left := [pair for at, pair in enumerate(groups) if at in unlabelled]:
+        out.say("The arcs for whose labels the diagram has no room carry")
+        ends = (joined(boxes.TENDS, (_symbol(out, each) for each in pair)) for pair in left)
+        out.listing(zip(ends, map(labels.get, left), strict=True), len(left), "labels", relation=boxes.COLON)
+
+
+def _label(out: Writer, transitions: Sequence[Transition]) -> Box:
+    values = (each.weight * (Density(Str(each.clock)) if each.clock else S.One) for each in transitions)
+    return joined(boxes.COMMA, (out.typeset(each, flat=True) for each in values))
+
+
+def write_phases(out: Writer, analysis: Analysis) -> None:
+    process, table = analysis.process, Reference("table")
+    out.say("Clocks of different ages run together, which leaves too few regeneration points. The remedy is")
+    out.say("to follow the exponential phases of")
+    distributions(out, analysis, process.expanded)
+    if analysis.fixed:
+        counts = out.series([out.equal(Symbol(name), value) for name, value in analysis.fixed.items()])
+        out.say("The results therefore hold for {} only.", counts)
+    if all(node.label in out.notation.labels.values() for node in process.nodes):
+        out.say("With one phase, a clock is a rate.")
+        return
+    out.say("{} lists the states that result.", table)
+    rows = [
+        (
+            out.notation.state(node.label),
+            _symbol(out, node.state.name),
+            *(
+                upright(dict(node.phases)[e] + 1) if e in dict(node.phases) else ""
+                for e in process.expanded[:6]
+            ),
+        )
+        for node in process.nodes
+    ]
+    head = [out.text("Phase of {}", out.notation.letters.clocks[each][0]) for each in process.expanded[:6]]
+    out.table(table, out.text("States split by phase."), ("State", "Part of", *head), rows)

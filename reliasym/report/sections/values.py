@@ -1,0 +1,113 @@
+"""The table of values, and the figures that the model declares."""
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import replace
+
+from sympy import Symbol
+
+from reliasym.codegen.evaluators import Numbers
+from reliasym.derivation.analysis import Analysis
+from reliasym.derivation.atoms import TIME
+from reliasym.errors import InputError, ModelWarning, ReliasymError, shorten
+from reliasym.model.parts import TIME_MEASURES, Figure
+from reliasym.model.settings import general_clocks
+from reliasym.report.document import Reference, Text
+from reliasym.report.maths import boxes
+from reliasym.report.maths.boxes import Box, row, upright
+from reliasym.report.maths.numbers import number
+from reliasym.report.outline import Outline
+from reliasym.report.sections.solutions import of_t
+from reliasym.report.writer import Inline, Writer
+
+_COLUMNS = 3  # cases in one table
+_MOST_CASES = _MOST_FIGURES = 24
+
+
+def write_values(out: Writer, outline: Outline, figures: bool) -> None:
+    model = outline.model
+    analyses = [e.analysis for e in outline.cases if not general_clocks(model, e.analysis.case)]
+    declared = [each for each in model.figures if each.measure in outline.measures] * figures
+    names = [name for name in outline.measures if name in model.measure_names]
+    if not analyses:
+        return
+    with out.section("Numerical results"):
+        columns = {each.case: _values(each, outline, names) for each in analyses[:_MOST_CASES]}
+        _tables(out, names, {case: each for case, each in columns.items() if each})
+        if any(len(each) < len(names) for each in columns.values()):
+            unset = [e.symbol for e in model.parameters.values() if e.definition is None]
+            unset = [each for each in unset if each.name not in outline.point]
+            out.say("Measures that need a value for {} are not evaluated.", out.series(unset, word="or"))
+        for each in declared[:_MOST_FIGURES]:
+            _figure(out, outline, each)
+        for what, extra in (("cases", analyses[_MOST_CASES:]), ("figures", declared[_MOST_FIGURES:])):
+            if extra:
+                out.say("Another {} {} are left out.", len(extra), what)
+
+
+def _values(analysis: Analysis, outline: Outline, names: Sequence[str]) -> dict[str, float]:
+    """Of the measures for which every parameter has a value."""
+    numbers = Numbers.at(analysis, outline.point)
+    if all(
+        e.definition is not None or name in outline.point for name, e in analysis.model.parameters.items()
+    ):
+        found = numbers.call("evaluate")
+        return {name: float(found[name]) for name in names}
+    values = {}
+    for name in names:
+        try:
+            values[name] = float(numbers.measure(name))
+        except InputError:
+            continue
+    return values
+
+
+def _tables(out: Writer, names: Sequence[str], columns: dict[str | None, dict[str, float]]) -> None:
+    cases = list(columns)
+    groups = {Reference("table"): cases[at : at + _COLUMNS] for at in range(0, len(cases), _COLUMNS)}
+    if groups:
+        out.say("The values of the measures are in {}.", out.series(list(groups)))
+    for reference, group in groups.items():
+        head = ("Measure", *("Value" if each is None else shorten(each) for each in group))
+        rows: list[Sequence[Inline]] = [
+            (Symbol(name), *(number(columns[e][name]) if name in columns[e] else "" for e in group))
+            for name in names
+        ]
+        by_case = ", by case" * (group != [None])
+        out.table(reference, out.text("Values at the parameters of the notation{}.", by_case), head, rows)
+
+
+def _figure(out: Writer, outline: Outline, figure: Figure) -> None:
+    from reliasym.report.pictures.plots import Series, plot
+    from reliasym.study.figures import figure_curves
+
+    cases = figure.cases or tuple(each.analysis.case for each in outline.cases[:1] if each.analysis.case)
+    measure = _measure_symbol(out, figure.measure)
+    along = out.box(Symbol(figure.along) if figure.along else TIME)
+    try:
+        curves = figure_curves(outline.model, replace(figure, cases=cases), outline.given)
+    except ReliasymError as error:
+        warnings.warn(f"the figure of {shorten(figure.measure)} is left out: {error}", ModelWarning, 2)
+        out.say("The figure of {} against {} could not be computed.", measure, along)
+        return
+
+    def legend(case: str | None, member: float | None) -> Text:
+        parts: list[Inline] = [shorten(str(case), 24)] * (len(cases) > 1)
+        parts += [] if member is None else [out.equal(Symbol(figure.family), number(member))]
+        return out.text(", ".join(["{}"] * len(parts)), *parts)
+
+    series = [Series(legend(case, member), y.tolist()) for case, member, y in curves.series]
+    caption = out.text("{} against {}", measure, along)
+    caption = out.text("{}", shorten(figure.caption, 500).rstrip(". ")) if figure.caption else caption
+    caption += out.text(" (case {}).", shorten(cases[0])) if len(cases) == 1 else (".",)
+    out.say("{} shows {} against {}.", reference := Reference("figure"), measure, along)
+    out.figure(reference, caption, plot(curves.x.tolist(), series, along, measure, figure.scale == "log"))
+
+
+def _measure_symbol(out: Writer, name: str) -> Box:
+    if name not in TIME_MEASURES:
+        return out.box(Symbol(name))
+    if name == "point_availability":
+        return of_t(out, out.notation.reward("availability"))
+    reliability = of_t(out, out.notation.letters["R"])
+    return reliability if name == "reliability" else row(upright(1), boxes.MINUS, reliability)

@@ -1,0 +1,141 @@
+"""The main formulas alone: as text for a terminal, and as a short document for a notebook."""
+
+import textwrap
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+
+from sympy import Expr, S, Symbol
+from sympy.printing.str import StrPrinter
+
+from reliasym.derivation.atoms import atom
+from reliasym.derivation.compact import length
+from reliasym.derivation.readable import Detail, Readable
+from reliasym.derivation.repeats import name_repeats
+from reliasym.errors import shorten
+from reliasym.report.document import Document
+from reliasym.report.entries import Entries
+from reliasym.report.maths.ordering import Ordering
+from reliasym.report.outline import Outline
+from reliasym.report.results import combined_measures, known_clocks, long_run_form, mtsf_form
+from reliasym.report.writer import Writer, title
+
+_COLUMNS = 100
+_MOST_RESULTS, _MOST_MEASURES, _LONGEST_CASE = 9, 16, 200
+
+
+@dataclass(frozen=True)
+class _Result:
+    heading: str
+    readable: Readable
+    formulas: Sequence[tuple[Expr, Expr]]
+    elsewhere: str  # says where the measures that are missing here can be found
+
+
+def _results(outline: Outline) -> Iterator[_Result]:
+    for part in outline.parts:
+        general = part.general
+        entries, case = Entries(general.analysis, outline.measures), general.analysis.case
+        scope = (
+            f", with the phases of case {shorten(case)}" if case and general.analysis.process.expanded else ""
+        )
+        yield _result(
+            f"In transition probabilities and mean times{scope}", general, entries, "kernel", outline
+        )
+        for each in part.cases:
+            if known_clocks(each.analysis) or not any(
+                e.clocks for e in entries.analysis.renewal.epochs.values()
+            ):
+                heading = f"Case {shorten(name)}" if (name := each.analysis.case) else "In the parameters"
+                yield _result(heading, each, entries, "parameters", outline)
+
+
+def _result(heading: str, readable: Readable, entries: Entries, detail: Detail, outline: Outline) -> _Result:
+    """The kernel's level has every measure. A case has the MTSF and the first other, where they are short."""
+    analysis, whole = readable.analysis, detail == "kernel"
+    names = ["mtsf"] * entries.lifetime + list(entries.rewards)[: _MOST_MEASURES if whole else 1]
+    found: dict[Expr, Expr] = {Symbol(e): S.Zero for e in names if e != "mtsf" and not entries.earns(e)}
+    if entries.lifetime and not analysis.failure.is_certain:
+        found[Symbol("mtsf")] = S.Infinity
+    shared = {}
+    for form in filter(
+        None, (mtsf_form(readable, entries, detail), long_run_form(readable, entries, detail))
+    ):
+        tops = {Symbol(name): each for name, each in form.numerators.items() if name in names}
+        bottom = form.denominator
+        if whole or sum(map(length, (*tops.values(), bottom))) <= _LONGEST_CASE:
+            if len(tops) > 1 and length(bottom) > 3:
+                shared[atom("D")], bottom = bottom, atom("D")
+            found |= {name: each / bottom for name, each in tops.items()}
+    formulas = [*((Symbol(e), found[Symbol(e)]) for e in names if Symbol(e) in found), *shared.items()]
+    if whole:
+        declared = combined_measures(analysis, outline.measures).items()
+        formulas += [e for e in declared if e[0].name in outline.model.measures][:_MOST_MEASURES]
+    missing = ", ".join(shorten(name) for name in names if Symbol(name) not in found)
+    where = "too long as one quotient; the report gives named steps" if whole else "too long to print here"
+    return _Result(heading, readable, formulas, missing and f"{missing}: {where}")
+
+
+class _Printer(StrPrinter):  # type: ignore[misc]
+    """The notation of claims files, with terms and factors in the report's order."""
+
+    def __init__(self, ordering: Ordering) -> None:
+        super().__init__()
+        self._ordering = ordering
+
+    def _sum(self, value: Expr) -> str:
+        text = ""
+        for term in self._ordering.terms(value):
+            above, below = ("*".join(map(self._factor, side)) for side in (term.above, term.below))
+            text += (" - " if term.negative else " + ") if text else "-" * term.negative
+            text += (above or "1") + (f"/({below})" if term.below[1:] else f"/{below}" * bool(below))
+        return text
+
+    _print_Add = _print_Mul = _print_Pow = _sum
+
+    def _factor(self, value: Expr) -> str:
+        if not value.is_Pow:
+            return f"({self._sum(value)})" if value.is_Add else str(self._print(value))
+        if value.exp is S.Half:
+            return f"sqrt({self._print(value.base)})"
+        return "^".join(
+            str(self._print(e))
+            if e.is_Symbol or e.is_Function or (e.is_Integer and e > 0)
+            else f"({self._print(e)})"
+            for e in value.args
+        )
+
+    def _print_Dummy(self, value: Expr) -> str:
+        return f"_{value.name}"
+
+    def _print_Infinity(self, value: Expr) -> str:
+        return "inf"
+
+
+def summary_text(outline: Outline) -> str:
+    printer = _Printer(Ordering(outline.model.parameters))
+    lines, repeated = [title(outline.model)], 0
+    for result in islice(_results(outline), _MOST_RESULTS):
+        names, values = [e for e, _ in result.formulas], [e for _, e in result.formulas]
+        repeats, short = name_repeats(values, repeated + 1)
+        repeated += len(repeats)
+        pairs = [*zip(names, short, strict=True), *repeats.items()]
+        pairs += result.readable.analysis.kernel.abbreviations(*values).items()
+        lines += ["", f"{result.heading}:"]
+        for line in (*(f"{name} = {printer.doprint(value)}" for name, value in pairs), result.elsewhere):
+            lines += textwrap.wrap(
+                line, _COLUMNS, initial_indent="  ", subsequent_indent="      ", break_long_words=False
+            )
+    return "\n".join(lines)
+
+
+def summary_document(outline: Outline) -> Document:
+    out = Writer(outline.model)
+    for result in islice(_results(outline), _MOST_RESULTS):
+        out.use(result.readable.analysis.kernel)
+        with out.section("{}", result.heading):
+            if result.formulas:
+                out.define(*result.formulas, packed=False)
+            if result.elsewhere:
+                out.say("{}.", result.elsewhere)
+    return out.document()

@@ -1,0 +1,209 @@
+"""Writing a report block by block, so that every symbol is defined and no list of formulas is endless."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, TypeAlias
+
+from sympy import Basic, Expr
+
+from reliasym.derivation.atoms import Atom, atom
+from reliasym.derivation.compact import length
+from reliasym.derivation.kernel import Kernel
+from reliasym.derivation.repeats import name_repeats
+from reliasym.derivation.transforms import Occupancy, Under
+from reliasym.errors import shorten
+from reliasym.model.model import Model
+from reliasym.report.document import (
+    Block,
+    Display,
+    Document,
+    Figure,
+    Heading,
+    Paragraph,
+    Reference,
+    Table,
+    Text,
+)
+from reliasym.report.maths.boxes import EQUALS, Box, Sign, joined
+from reliasym.report.maths.breaking import Equation
+from reliasym.report.maths.notation import Notation
+from reliasym.report.maths.typesetting import Typesetter
+from reliasym.report.maths.widths import width
+
+if TYPE_CHECKING:
+    from reliasym.report.pictures.drawing import Drawing
+
+Side: TypeAlias = Expr | Box
+Pair: TypeAlias = tuple[Side, Side]
+Inline: TypeAlias = str | int | Side | Reference | Text
+
+# In symbols, of which about 25 fill a line.
+_LONGEST_LIST = 1600
+_LONGEST_ITEM = 500
+_MOST_ROWS, _FIRST_ROWS = 64, 24
+
+
+def title(model: Model) -> str:
+    return shorten(model.title or model.name, 300)
+
+
+class Writer:
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self.blocks: list[Block] = []
+        self.notation = Notation(model)
+        self.typeset = Typesetter(self.notation)
+        self.defined: set[Atom] = set()
+        self._level = 1
+        self._repeats = 0
+        self._generators: dict[Expr, Atom] = {}
+
+    def use(self, kernel: Kernel, keep_names: bool = False) -> None:
+        """From here on, atoms are this kernel's. Another case of one process keeps the names defined."""
+        self.notation.kernel = kernel
+        if not keep_names:
+            self.typeset, self.defined = Typesetter(self.notation), set()
+
+    def document(self) -> Document:
+        return Document(self.model.name, title(self.model), tuple(self.blocks))
+
+    @contextmanager
+    def section(self, wording: str, *parts: Inline) -> Iterator[None]:
+        self.blocks.append(Heading(self.text(wording, *parts), self._level))
+        self._level += 1
+        yield
+        self._level -= 1
+
+    # Words
+
+    def text(self, wording: str, *parts: Inline) -> Text:
+        """The program's own wording, with a part in the place of each {}. Users' text goes in as a part."""
+        first, *rest = wording.split("{}")
+        pieces = (e for part, words in zip(parts, rest, strict=True) for e in (*self._inline(part), words))
+        return tuple(each for each in (first, *pieces) if each != "")
+
+    def series(self, parts: Sequence[Inline], word: str = "and", most: int = 12) -> Text:
+        """a, b and c."""
+        shown = [*parts[: most - 1], f"{len(parts) - most + 1:,} more"] if len(parts) > most else parts
+        wording = ", ".join(["{}"] * (len(shown) - 1)) + f" {word} " * (len(shown) > 1) + "{}"
+        return self.text(wording, *shown)
+
+    def _inline(self, part: Inline) -> Text:
+        if isinstance(part, tuple):
+            return part
+        if isinstance(part, int):
+            return (f"{part:,}",)
+        return (self.typeset(part, flat=True) if isinstance(part, Basic) else part,)
+
+    def say(self, wording: str, *parts: Inline) -> None:
+        """Adds to the paragraph in hand, or starts one after any other block."""
+        text = self.text(wording, *parts)
+        if self.blocks and isinstance(last := self.blocks[-1], Paragraph):
+            self.blocks[-1] = Paragraph((*last.text, " ", *text))
+        else:
+            self.blocks.append(Paragraph(text))
+
+    # Formulas
+
+    def box(self, side: Side) -> Box:
+        return self.typeset(side) if isinstance(side, Basic) else side
+
+    def equal(self, *sides: Side) -> Box:
+        return joined(EQUALS, map(self.box, sides))
+
+    def show(self, *pairs: Pair, end: str = ".", packed: bool = True, relation: Sign = EQUALS) -> Reference:
+        """One numbered display, as it stands."""
+        equations = tuple(Equation(self.box(left), self.box(right), relation) for left, right in pairs)
+        self.blocks.append(Display(reference := Reference("equation"), equations, packed, end))
+        return reference
+
+    def define(self, *pairs: Pair, packed: bool = True, relation: Sign = EQUALS) -> Reference:
+        """A display that ends a sentence. What repeats is named, and new names are defined after it."""
+        values = {at: right for at, (_, right) in enumerate(pairs) if isinstance(right, Basic)}
+        matrices = self._name_generators(values.values())
+        names = self._new_abbreviations(*values.values())
+        repeats, short = name_repeats([self._without_matrices(e) for e in values.values()], self._repeats + 1)
+        self._repeats += len(repeats)
+        written = dict(zip(values, short, strict=True))
+        later = [*repeats.items(), *names.items()]
+        reference = self.show(
+            *((left, written.get(at, right)) for at, (left, right) in enumerate(pairs)),
+            end="," if later or matrices else ".",
+            packed=packed,
+            relation=relation,
+        )
+        for word, group, end in (("where", later, "," if matrices else "."), ("with", matrices, ".")):
+            if group:
+                self.say(word)
+                self.show(*group, end=end)
+        return reference
+
+    def listing(
+        self,
+        pairs: Iterable[Pair],
+        count: int,
+        what: str,
+        packed: bool = True,
+        room: int = _LONGEST_LIST,
+        relation: Sign = EQUALS,
+    ) -> Reference | None:
+        """As many of `count` equations as there is room for. Those past the room are never worked out."""
+        kept = []
+        for pair in pairs:
+            right = pair[1]
+            size = 2 + (length(self._without_matrices(right)) if isinstance(right, Basic) else width(right))
+            kept += [pair] * (size <= _LONGEST_ITEM)
+            room -= int(min(size, _LONGEST_ITEM))
+            if room <= 0:
+                break
+        if not kept:
+            self.say("too long to print here.")
+            return None
+        reference = self.define(*kept, packed=packed, relation=relation)
+        if len(kept) < count:
+            self.say("This list leaves out {} of the {} {}.", count - len(kept), count, what)
+        return reference
+
+    def generator(self, matrix: Expr) -> Atom | None:
+        """The name of a matrix of rates, if it has been displayed."""
+        return self._generators.get(matrix)
+
+    def _new_abbreviations(self, *values: Expr) -> dict[Atom, Expr]:
+        kernel = self.notation.kernel
+        needed = kernel.abbreviations(*values) if kernel else {}
+        new = {name: value for name, value in needed.items() if name not in self.defined}
+        self.defined |= set(new)
+        return new
+
+    def _name_generators(self, values: Iterable[Expr]) -> list[Pair]:
+        new: list[Pair] = []
+        for matrix in (each for value in values for each in _generators_in(value)):
+            if matrix not in self._generators:
+                self._generators[matrix] = atom("generator", str(len(self._generators) + 1))
+                new.append((self._generators[matrix], matrix))
+        return new
+
+    def _without_matrices(self, value: Expr) -> Expr:
+        unnamed = atom("generator", "0")
+        return value.xreplace({each: self._generators.get(each, unnamed) for each in _generators_in(value)})
+
+    # Tables and figures
+
+    def table(
+        self, reference: Reference, caption: Text, head: Sequence[Inline], rows: Sequence[Sequence[Inline]]
+    ) -> None:
+        """Columns with nothing in them are dropped, and a long table is cut short."""
+        if len(rows) > _MOST_ROWS:
+            caption += self.text(" The first {} of {} rows are shown.", _FIRST_ROWS, len(rows))
+            rows = rows[:_FIRST_ROWS]
+        filled = [at for at in range(len(head)) if any(row[at] not in ("", ()) for row in rows)]
+        titles, *body = (tuple(self.text("{}", row[at]) for at in filled) for row in (head, *rows))
+        self.blocks.append(Table(reference, caption, titles, tuple(body)))
+
+    def figure(self, reference: Reference, caption: Text, drawing: "Drawing") -> None:
+        self.blocks.append(Figure(reference, caption, drawing))
+
+
+def _generators_in(value: Expr) -> list[Expr]:
+    found = {each.args[4 if isinstance(each, Under) else 0] for each in value.atoms(Under, Occupancy)}
+    return sorted(found, key=str) if len(found) > 1 else list(found)
