@@ -8,7 +8,7 @@ import click
 
 from reliasym.cli import options
 from reliasym.cli.console import note, print_json, print_table, progress
-from reliasym.errors import NoExactSolutionError, TooLargeError
+from reliasym.errors import InputError, NoExactSolutionError, TooLargeError
 
 if TYPE_CHECKING:
     from reliasym.model.model import Model
@@ -22,22 +22,22 @@ _CURVES = {"reliability": "R", "availability": "A"}
 @options.model_argument
 @options.case_option
 @options.set_option
-@click.option("--seed", default=0, show_default=True, help="Of the random numbers.")
-@click.option("--replications", default=1000, show_default=True, help="Independent runs.")
+@click.option("--seed", metavar="N", default="0", show_default=True, help="Of the random numbers.")
+@click.option("--replications", metavar="N", default="1000", show_default=True, help="Independent runs.")
 @click.option(
     "--horizon", metavar="T", help="The time that a run averages over. By default pilots choose it."
 )
-@click.option("--confidence", default=0.99, show_default=True, help="Of each interval.")
+@click.option("--confidence", metavar="P", default="0.99", show_default=True, help="Of each interval.")
 @click.option("--time", "times", metavar="T", multiple=True, help="Also estimate R(T) and A(T). Repeats.")
 @options.json_option
 def simulate(
     source: str,
     case: str | None,
     settings: tuple[str, ...],
-    seed: int,
-    replications: int,
+    seed: str,
+    replications: str,
     horizon: str | None,
-    confidence: float,
+    confidence: str,
     times: tuple[str, ...],
     as_json: bool,
 ) -> None:
@@ -55,10 +55,10 @@ def simulate(
         model,
         case=case,
         values=values,
-        seed=seed,
-        replications=replications,
+        seed=_whole(seed, "--seed"),
+        replications=_whole(replications, "--replications"),
         horizon=None if horizon is None else options.number(horizon, "--horizon"),
-        confidence=confidence,
+        confidence=options.number(confidence, "--confidence"),
         times=[options.number(each, "--time") for each in times],
         progress=True,
     )
@@ -69,6 +69,14 @@ def simulate(
         print_json({"model": model.name, **_document(result, exact, curves)})
     else:
         _print(result, exact, curves)
+
+
+def _whole(text: str, option: str) -> int:
+    from reliasym.model.expressions import constant
+
+    if not options.number(text, option).is_integer():
+        raise InputError(f"{option}: expected a whole number")
+    return int(constant(text))  # a long seed has more digits than a float
 
 
 def _derived(

@@ -6,7 +6,7 @@ import click
 
 from reliasym.cli import options, varying
 from reliasym.cli.console import print_json, print_table, progress
-from reliasym.errors import InputError
+from reliasym.errors import InputError, shorten
 
 if TYPE_CHECKING:
     from sympy import Expr
@@ -25,7 +25,7 @@ def _text(formula: "Expr | None") -> str | None:
 
 @click.command()
 @options.model_argument
-@click.option("--measure", metavar="NAME", default="availability", show_default=True, help="The measure.")
+@varying.single("--measure", metavar="NAME", default=["availability"], show_default=True, help="The measure.")
 @click.option("--formulas", is_flag=True, help="Also give each derivative as a formula.")
 @options.case_option
 @options.set_option
@@ -61,8 +61,8 @@ def sensitivity(
 
 @click.command()
 @options.model_argument
-@click.option("--minimize", metavar="MEASURE", help="The measure to make least.")
-@click.option("--maximize", metavar="MEASURE", help="The measure to make greatest.")
+@varying.single("--minimize", metavar="MEASURE", help="The measure to make least.")
+@varying.single("--maximize", metavar="MEASURE", help="The measure to make greatest.")
 @click.option(
     "--vary",
     metavar="NAME=LOW:HIGH",
@@ -96,8 +96,11 @@ def optimize(
 
     if (minimize is None) == (maximize is None):
         raise InputError("give one of --minimize MEASURE and --maximize MEASURE")
-    pairs = (varying.named(each, "--vary", "T=10:1000") for each in vary)
-    box = {name: varying.bounds(rest, "--vary") for name, rest in pairs}
+    box = {}
+    for name, rest in (varying.named(each, "--vary", "T=10:1000") for each in vary):
+        if name in box:
+            raise InputError(f"{shorten(name)} has bounds twice")
+        box[name] = varying.bounds(rest, "--vary")
     model = options.open_model(source)
     case = options.chosen_case(model, case)
     with progress(f"optimising {model.name}"):
@@ -121,10 +124,10 @@ def optimize(
 
 @click.command("break-even")
 @options.model_argument
-@click.option(
+@varying.single(
     "--vary", metavar="NAME[=LOW:HIGH]", required=True, help="The parameter to solve for, and where to look."
 )
-@click.option("--measure", metavar="NAME", default="profit", show_default=True, help="The measure.")
+@varying.single("--measure", metavar="NAME", default=["profit"], show_default=True, help="The measure.")
 @click.option(
     "--level", metavar="VALUE", default="0", show_default=True, help="The value that it should take."
 )
@@ -165,6 +168,6 @@ def break_even(
     if result.formula is not None:
         click.echo(f"{result.parameter} = {_text(result.formula)}")
     for each in result.crossings:
-        click.echo(f"{result.measure} = {result.level:.10g} at {result.parameter} = {each:.10g}")
+        click.echo(f"{result.measure} = {result.level:.15g} at {result.parameter} = {each:.10g}")
     if not result.crossings:
         click.echo(f"no break-even point: {result.reason}")

@@ -1,25 +1,23 @@
 """`sweep`."""
 
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
 from reliasym.cli import options, varying
 from reliasym.cli.console import note, print_json, print_table, progress
-from reliasym.errors import InputError, shorten
-from reliasym.outputs import write_outputs
+from reliasym.errors import InputError
 
 if TYPE_CHECKING:
     from reliasym.study.sweeps import Sweep
 
-_SUFFIXES = (".csv", ".png", ".pdf", ".svg")
 _FAMILY_SIZE = 5
+_SMOOTH = 201  # points of a drawn curve; time-dependent values cost too much for so many
 
 
 @click.command()
 @options.model_argument
-@click.option("--vary", metavar="NAME=RANGE", help="The parameter along the axis.")
+@varying.single("--vary", metavar="NAME=RANGE", help="The parameter along the axis.")
 @click.option(
     "--measure",
     "measures",
@@ -27,8 +25,8 @@ _FAMILY_SIZE = 5
     multiple=True,
     help="Repeats. The default is mtsf and availability, or with --time, reliability and point_availability.",
 )
-@click.option("--family", metavar="NAME=RANGE", help="A second parameter, with a curve for each value.")
-@click.option("--time", metavar="RANGE", help="The times along the axis; with --vary, one time.")
+@varying.single("--family", metavar="NAME=RANGE", help="A second parameter, with a curve for each value.")
+@varying.single("--time", metavar="RANGE", help="The times along the axis; with --vary, one time.")
 @click.option("--case", "cases", multiple=True, help="The case; the default is the first. Repeats.")
 @options.set_option
 @click.option("-o", "--output", metavar="FILE", help="A .csv, .png, .pdf or .svg file; - prints CSV.")
@@ -61,18 +59,24 @@ def sweep(
     from reliasym.study import sweeps
     from reliasym.study.domains import whole_parameters
 
-    _check_output(output, as_json)
+    path = None if output in (None, "-") else str(output)
+    drawn = path is not None and sweeps.file_kind(path) != "csv"
+    if output == "-" and as_json:
+        raise InputError("-o - and --json both print; choose one")
+    if log_y and not drawn:
+        raise InputError("--log-y is for a figure; add one, as in -o figure.png")
     model = options.open_model(source)
     chosen = [each for case in cases or [None] if (each := options.chosen_case(model, case))]
 
     def varied(text: str, option: str, count: int) -> tuple[str, varying.Axis]:
         given, rest = varying.named(text, option, "alpha=0.01:0.1")
         name = free_parameter(model, given)
-        return name, varying.axis(rest, option, count, name in whole_parameters(model, chosen or [None]))
+        whole = name in whole_parameters(model, chosen or [None])
+        return name, varying.axis(rest, option, count, name if whole else None)
 
     along: str | None = None
     if vary is not None:
-        along, axis = varied(vary, "--vary", sweeps.POINTS)
+        along, axis = varied(vary, "--vary", _SMOOTH if drawn and time is None else sweeps.POINTS)
     elif time is not None:
         axis = varying.axis(time, "--time", sweeps.POINTS)
     else:
@@ -89,29 +93,10 @@ def sweep(
             case=chosen,
             values=options.assignments(settings),
         )
-    if output not in (None, "-"):
-        _write(result, Path(str(output)), force, model.title or model.name, axis.is_log, log_y)
+    if path:
+        result.save(path, title=model.title or model.name, log_x=axis.is_log, log_y=log_y, force=force)
+        note(f"wrote {path}")
     _print(result, model.name, output, as_json)
-
-
-def _check_output(output: str | None, as_json: bool) -> None:
-    if output == "-" and as_json:
-        raise InputError("-o - and --json both print; choose one")
-    if output not in (None, "-") and Path(str(output)).suffix.lower() not in _SUFFIXES:
-        raise InputError(f"-o {shorten(str(output))}: the name must end in one of {', '.join(_SUFFIXES)}")
-
-
-def _write(result: "Sweep", path: Path, force: bool, title: str, log_x: bool, log_y: bool) -> None:
-    from reliasym.study.tables import write_csv
-
-    kind = path.suffix.lower()[1:]
-    if kind == "csv":
-        write_csv(result, path, force)
-    else:
-        from reliasym.study.plots import image
-
-        write_outputs({path: image(result, kind, title, log_x, log_y)}, force)
-    note(f"wrote {path}")
 
 
 def _print(result: "Sweep", model: str, output: str | None, as_json: bool) -> None:

@@ -1,5 +1,7 @@
 """Reading what a study varies: NAME=LOW:HIGH[:COUNT][:log], or NAME=V1,V2,..."""
 
+import re
+from functools import partial
 from typing import NamedTuple
 
 import click
@@ -8,7 +10,16 @@ from reliasym import limits
 from reliasym.cli import options
 from reliasym.errors import InputError, shorten
 
-time_option = click.option(
+
+def _only(_: click.Context, option: click.Parameter, given: tuple[str, ...]) -> str | None:
+    if len(given) > 1:
+        raise InputError(f"{option.opts[0]} can be given only once here")
+    return given[0] if given else None
+
+
+# An option that other commands repeat. Click alone would keep the last value and drop the rest.
+single = partial(click.option, multiple=True, callback=_only)
+time_option = single(
     "--time", metavar="T", help="The time, for reliability, unreliability and point_availability."
 )
 
@@ -34,25 +45,42 @@ def bounds(text: str, option: str) -> tuple[float, float]:
     return low, high
 
 
-def axis(text: str, option: str, count: int, whole: bool = False) -> Axis:
-    """A list of values, or a range of `count` points unless it gives a count of its own."""
+def axis(text: str, option: str, count: int, whole: str | None = None) -> Axis:
+    """A list of values, or a range of `count` points unless it gives a count of its own.
+
+    `whole` names the parameter, if it takes only whole values.
+    """
+    from reliasym.study.domains import whole_bounds
     from reliasym.study.sweeps import axis_points
 
     if ":" not in text:
-        return Axis([options.number(each, option) for each in text.split(",")], False)
+        return Axis(_listed(text, option), False)
     parts = [each.strip() for each in text.split(":")]
-    scale = parts.pop() if len(parts) > 2 and parts[-1] in ("log", "linear") else "linear"
+    scale = parts.pop().lower() if len(parts) > 2 and parts[-1].lower() in ("log", "linear") else "linear"
     if len(parts) > 2:
         count = int(parts.pop()) if parts[-1].isdecimal() and len(parts[-1]) < 10 else 0
     if len(parts) > 2 or not 2 <= count <= limits.SWEEP_POINTS:
         raise InputError(
-            f"{option}: expected LOW:HIGH[:COUNT][:log], with a count from 2 to {limits.SWEEP_POINTS}"
+            f"{option}: expected LOW:HIGH[:COUNT][:log], with a count from 2 to {limits.SWEEP_POINTS} "
+            "and no step; 0:1:11 goes in steps of 0.1"
         )
     low, high = bounds(":".join(parts), option)
     if scale == "log" and low <= 0:
         raise InputError(f"{option}: a log range must lie above zero")
-    return Axis(axis_points(low, high, scale, count, whole).tolist(), scale == "log")
+    if whole:
+        low, high = whole_bounds(whole, (low, high))
+    return Axis(axis_points(low, high, scale, count, bool(whole)).tolist(), scale == "log")
+
+
+def _listed(text: str, option: str) -> list[float]:
+    if re.search(r",0\d", text):
+        raise InputError(f"{option}: {shorten(text)} seems to have a decimal comma; write 0.05, not 0,05")
+    if re.search(r";|\.\.|…|^\s*[\d.]+\s*[-–]\s*[\d.]+\s*$", text):
+        raise InputError(f"{option}: write a range as LOW:HIGH and a list as 1,2,5, not '{shorten(text)}'")
+    return [options.number(each, option) for each in text.split(",")]
 
 
 def optional_time(text: str | None) -> float | None:
+    if text is not None and ":" in text:
+        raise InputError("--time takes one time here; only a sweep without --vary takes a range of times")
     return None if text is None else options.number(text, "--time")

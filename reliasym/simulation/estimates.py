@@ -1,7 +1,7 @@
 """From the runs to an interval for each measure, and to warnings about what the runs could not show."""
 
 from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from math import inf, isfinite, isnan, nan
 
@@ -9,7 +9,7 @@ import numpy as np
 from sympy import Expr, Symbol
 
 from reliasym.errors import shorten
-from reliasym.model.measures import LIFETIME_MEASURES
+from reliasym.model.measures import DESCRIPTIONS, LIFETIME_MEASURES
 from reliasym.simulation.intervals import Estimate, Range, array_value, bounds, spread_of, unseen_events
 from reliasym.simulation.laws import Floats
 from reliasym.simulation.lifetimes import FAILURES, LENGTH, Tours, moments
@@ -35,6 +35,8 @@ class Evidence:
         found, lopsided = {}, []
         for name, formula in formulas.items():
             found[name], effective = self._estimate(formula)
+            if name in DESCRIPTIONS and found[name].low < 0:  # no built-in measure is negative
+                found[name] = replace(found[name], low=0.0)
             if effective < min(_FEW_REPLICATIONS, len(self._sample) / 20):
                 lopsided.append(name)
         warnings = [*self._lifetime_warnings(), *self._long_run_warnings()]

@@ -57,7 +57,7 @@ def simulate(
     choose it. Read the result's `warnings`. With `progress`, a long run shows a bar on standard error.
     """
     require_model(model)
-    instants = list(times) if isinstance(times, Iterable) else [times]
+    instants = np.ravel(np.array(list(times) if isinstance(times, Iterator) else times, object)).tolist()
     _check_options(seed, replications, horizon, confidence, instants)
     case = numeric_case(model, case)
     require_distributions(model, case)

@@ -16,10 +16,10 @@ from reliasym.model.parts import Table
 from reliasym.model.settings import free_parameter
 from reliasym.study.domains import Bounds, read_bounds, scan_line, whole_parameters
 from reliasym.study.linear import solved_for
-from reliasym.study.response import Floats, Response, exact_float, studied_measure
-from reliasym.study.roots import all_crossings, is_crossing
+from reliasym.study.response import COMPLEMENTS, Floats, Response, exact_float, studied_measure
+from reliasym.study.roots import ALWAYS, all_crossings, is_crossing
 
-_LINE = 257
+_LINE, _SHORT_LINE = 257, 13  # points of each spacing
 _REACH = 1e6  # of a search without bounds, in multiples of the default
 
 
@@ -61,10 +61,14 @@ def break_even(
     asked = None if bounds is None else read_bounds(unknown, bounds)
     response = Response(model, case, values, [unknown])
 
-    def gap(x: Floats) -> Floats:
-        return response.where_admissible(name, {unknown: x}, instant) - target
+    flipped = name in COMPLEMENTS and target > 0.5
+    watched, mark = (COMPLEMENTS[name], float(1 - constant(level))) if flipped else (name, target)
 
-    line = scan_line(asked or _domain(model, unknown), _LINE)
+    def gap(x: Floats) -> Floats:
+        found = response.where_admissible(watched, {unknown: x}, instant)
+        return mark - found if flipped else found - mark
+
+    line = scan_line(asked or _domain(model, unknown), _SHORT_LINE if response.is_costly(instant) else _LINE)
     with warnings.catch_warnings(action="ignore"):  # only those at the crossings matter
         gaps = gap(line)
         start = {unknown: float(line[np.argmax(np.isfinite(gaps))])}
@@ -72,12 +76,16 @@ def break_even(
         analysis = response.numbers(start).analysis
         formula = None if instant is not None else solved_for(analysis, name, unknown, constant(level))
         root = nan if formula is None else _value_of(formula, response, start)
-        reason = _obstacle(response, unknown, root, asked) if isfinite(root) else ""
-        if reason or (isfinite(root) and is_crossing(gap, root, target)):
-            found = [] if reason else [root]
+        obstacle = _obstacle(response, unknown, root, asked) if isfinite(root) else ""
+        # A closed form assumes that every arc exists, so the evaluator has the last word.
+        if isfinite(root) and not obstacle and is_crossing(gap, root, mark):
+            found, stand = [root], ""
         else:
-            found, reason = all_crossings(gap, line, gaps, target)
-            reason = reason and f"{name} {reason} {target:g} for {unknown} from {line[0]:g} to {line[-1]:g}"
+            found, stand = all_crossings(gap, line, gaps, mark)
+            if found or not obstacle or stand == ALWAYS:
+                formula, obstacle = None, ""
+    span = f"for {unknown} from {line[0]:g} to {line[-1]:g}"
+    reason = stand and (obstacle or f"{name} {stand} {target:.15g} {span}")
     if found:
         response.at(name, {unknown: found}, instant)  # lets the evaluator warn of its accuracy there
     return BreakEven(

@@ -1,6 +1,7 @@
 """Which values a parameter can take, and where to look among them."""
 
 from collections.abc import Iterable
+from math import ceil, floor
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from reliasym.model.settings import numeric_case
 from reliasym.study.response import Floats, exact_floats
 
 Bounds = tuple[float, float]
-_DEPTH = 1e-12  # how near to 0 a scan goes, beside the larger bound
+_DEPTH = 1e-12  # how near to 0 a scan goes, beside the larger bound or 1
 
 
 def whole_parameters(model: Model, cases: Iterable[str | None]) -> set[str]:
@@ -32,12 +33,20 @@ def read_bounds(name: str, given: Iterable[object]) -> Bounds:
     return ends[0], ends[1]
 
 
+def whole_bounds(name: str, bounds: Bounds) -> Bounds:
+    low, high = ceil(bounds[0]), floor(bounds[1])
+    if low > high:
+        raise InputError(f"{name} takes whole values, and none lies within its bounds")
+    return float(low), float(high)
+
+
 def placed(shares: Floats, bounds: Bounds, by_ratio: bool) -> Floats:
     """Maps [0, 1] to the bounds: evenly, or `by_ratio`, so that each power of ten gets as many points."""
     low, high = bounds
     if by_ratio:
-        unit = min(abs(low), abs(high)) if low > 0 or high < 0 else _DEPTH * max(-low, high)
-        unit = max(unit, 1e-100 * max(-low, high))
+        largest = max(-low, high)
+        unit = min(abs(low), abs(high)) if low > 0 or high < 0 else _DEPTH * min(largest, 1)
+        unit = max(unit, 1e-305 * largest)
         values = unit * np.sinh(np.interp(shares, [0, 1], np.arcsinh([low / unit, high / unit])))
     else:
         values = low + shares * (high - low)

@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
-from math import ceil, floor, inf, isnan
+from math import inf, isnan
 
 import numpy as np
 
@@ -12,9 +12,9 @@ from reliasym.errors import InputError, TooLargeError
 from reliasym.model.model import Model, require_model
 from reliasym.model.parts import Table
 from reliasym.model.settings import free_parameter
-from reliasym.study.domains import Bounds, read_bounds, whole_parameters
-from reliasym.study.response import Floats, Response, exact_float, studied_measure
-from reliasym.study.searching import Search
+from reliasym.study.domains import read_bounds, whole_bounds, whole_parameters
+from reliasym.study.response import COMPLEMENTS, Floats, Response, exact_float, studied_measure
+from reliasym.study.searching import FRUGAL, THOROUGH, Search
 
 
 @dataclass(frozen=True)
@@ -56,13 +56,18 @@ def optimize(
     box = _box(model, bounds, counted, whole_parameters(model, [case]))
     response = Response(model, case, values, box)
 
-    def objective(points: Floats) -> Floats:
-        found = response.where_admissible(name, dict(zip(box, points.T, strict=True)), instant)
-        return np.where(np.isnan(found), inf, -found if maximize else found)
+    def search_for(target: str, greatest: bool) -> Search:
+        def objective(points: Floats) -> Floats:
+            found = response.where_admissible(target, dict(zip(box, points.T, strict=True)), instant)
+            return np.where(np.isnan(found), inf, -found if greatest else found)
 
-    low, high, discrete = map(np.array, zip(*box.values(), strict=True))
-    search = Search(objective, low, high, discrete)
+        low, high, discrete = map(np.array, zip(*box.values(), strict=True))
+        return Search(objective, low, high, discrete, FRUGAL if response.is_costly(instant) else THOROUGH)
+
     with warnings.catch_warnings(action="ignore"):  # only those at the optimum matter
+        search = search_for(name, maximize)
+        if name in COMPLEMENTS and 0.5 < abs(search.scanned[1].min()) < inf:
+            search = search_for(COMPLEMENTS[name], not maximize)
         best = search.best()
         reasons = {each: limit for at, each in enumerate(box) if (limit := _limit(search, best, at))}
     point = dict(zip(box, best.tolist(), strict=True))
@@ -85,18 +90,11 @@ def _box(
         name = free_parameter(model, given)
         if name in box:
             raise InputError(f"{name} has bounds twice")
-        discrete = name in asked or name in counting
-        box[name] = (*(_whole_bounds if discrete else read_bounds)(name, ends), discrete)
+        discrete, span = name in asked or name in counting, read_bounds(name, ends)
+        box[name] = (*(whole_bounds(name, span) if discrete else span), discrete)
     if stray := sorted(asked - box.keys()):
         raise InputError(f"{stray[0]} is to be whole, but has no bounds")
     return box
-
-
-def _whole_bounds(name: str, ends: Iterable[object]) -> Bounds:
-    low, high = read_bounds(name, ends)
-    if ceil(low) > floor(high):
-        raise InputError(f"{name} takes whole values, and none lies within its bounds")
-    return float(ceil(low)), float(floor(high))
 
 
 def _limit(search: Search, best: Floats, axis: int) -> str | None:

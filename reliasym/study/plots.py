@@ -2,13 +2,16 @@
 
 import io
 import re
+import textwrap
 import warnings
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from matplotlib import style, ticker
+from matplotlib import colormaps, style, ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
 from reliasym.errors import shorten
 from reliasym.outputs import MARK
@@ -34,7 +37,9 @@ _STYLE = {
 }
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")  # Okabe and Ito's
 _DASHES = ("-", "--", "-.", ":")
-_MOST_LABELS = 24
+_MOST_LABELS = 16
+_MOST_MARKED = 15
+_STEEP = 1e3  # a measure that varies more than this along a log axis is drawn on one too
 _NAMES = {
     "mtsf": "MTSF",
     "mtbf": "MTBF",
@@ -55,11 +60,10 @@ def image(sweep: Sweep, kind: str, title: str, log_x: bool, log_y: bool) -> byte
         for panel, measure in zip(panels, measures, strict=True):
             _draw(panel, sweep, [curve for curve in sweep.curves if curve.measure == measure], log_x, log_y)
         panels[-1].set_xlabel(symbol(sweep.along or "t"))
-        figure.suptitle(shorten(title, 80), fontsize="medium")
-        if 1 < len(panels[0].lines) <= _MOST_LABELS or sweep.family:
-            lines = panels[0].lines[:_MOST_LABELS]
-            labels = [str(each.get_label()).strip() for each in lines]
-            figure.legend(lines, labels, loc="outside right center", frameon=False, fontsize="small")
+        if title:
+            figure.suptitle(shorten(title, 80), fontsize="medium")
+        if len(panels[0].lines) > 1 or sweep.family:
+            _legend(figure, sweep, panels[0].lines)
         figure.savefig(output, format=kind, dpi=200, metadata=_METADATA[kind])
     return output.getvalue()
 
@@ -71,29 +75,55 @@ def symbol(name: str) -> str:
     return re.sub(r"^(\D)_?([0-9]+)$", lambda parts: parts[1] + parts[2].translate(lowered), lettered)
 
 
+def _legend(figure: Figure, sweep: Sweep, lines: Sequence[Line2D]) -> None:
+    """A large family has only some of its curves named, from the first to the last."""
+    members = {curve.family_value or 0 for curve in sweep.curves}
+    digits = next(n for n in range(4, 18) if len({f"{each:.{n}g}" for each in members}) == len(members))
+    shown = np.unique(np.linspace(0, len(lines) - 1, _MOST_LABELS).round().astype(int))
+    family = sweep.family and symbol(sweep.family)
+    labels = [", ".join(distinctions(sweep, sweep.curves[at], family, digits)) for at in shown]
+    figure.legend(
+        [lines[at] for at in shown],
+        # The space keeps Matplotlib from hiding a label that starts with an underscore.
+        [textwrap.fill(f" {each}", 28, subsequent_indent=" ") for each in labels],
+        title=f"{len(shown)} of {len(lines)} curves" if len(shown) < len(lines) else None,
+        loc="outside right center",
+        frameon=False,
+        fontsize="small",
+    )
+
+
 def _draw(panel: Axes, sweep: Sweep, curves: list[Curve], log_x: bool, log_y: bool) -> None:
+    order, graded = np.argsort(sweep.x), len(curves) > _MOST_LABELS
     for at, curve in enumerate(curves):
+        drawn = np.pad(np.isfinite(curve.y[order]), 1)
+        lone = drawn[1:-1] & ~drawn[:-2] & ~drawn[2:]  # no line reaches these points
         panel.plot(
-            sweep.x[order := np.argsort(sweep.x)],
-            np.where(np.isfinite(curve.y), curve.y, np.nan)[order],
-            color=_COLOURS[at % len(_COLOURS)],
-            linestyle=_DASHES[at % len(_DASHES)],
-            marker="o" if len(sweep.x) <= 15 else "",
+            sweep.x[order],
+            np.where(drawn[1:-1], curve.y[order], np.nan),
+            color=colormaps["viridis"](0.9 * at / len(curves)) if graded else _COLOURS[at % len(_COLOURS)],
+            linestyle="-" if graded else _DASHES[at % len(_DASHES)],
+            marker="o" if len(order) <= _MOST_MARKED or lone.any() else "",
+            markevery=None if len(order) <= _MOST_MARKED else lone.tolist(),
             markersize=4,
-            # The space keeps Matplotlib from hiding a label that starts with an underscore.
-            label=" " + ", ".join(distinctions(sweep, curve, sweep.family and symbol(sweep.family))),
         )
     name = _NAMES.get(curves[0].measure) or shorten(curves[0].measure, 30).replace("_", " ")
     panel.set_ylabel(name if sweep.time is None else f"{name} at t = {sweep.time:g}")
     values = np.concatenate([curve.y for curve in curves])
-    if not np.isfinite(values).any():
-        panel.text(0.5, 0.5, "infinite or undefined throughout", ha="center", transform=panel.transAxes)
+    finite = values[np.isfinite(values)]
+    if finite.size < values.size:
+        note = f"infinite or undefined at {values.size - finite.size} of {values.size} points"
+        panel.set_title(note, loc="right", fontsize="small", color="0.35")
+    if not finite.size:
+        panel.set_yticks([])
+        panel.update_datalim([(x, 0) for x in sweep.x[order[[0, -1]]]])
     if log_x:
         panel.set_xscale("log")
         _plain_ticks(panel.xaxis)
     elif not (sweep.x % 1).any():
         panel.xaxis.set_major_locator(ticker.MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True))
-    if log_y and (values[np.isfinite(values)] > 0).any():
+    steep = log_x and finite.size and 0 < _STEEP * finite.min() < finite.max()
+    if steep or (log_y and (finite > 0).any()):
         panel.set_yscale("log", nonpositive="mask")
         _plain_ticks(panel.yaxis)
 
@@ -103,9 +133,16 @@ def _plain_ticks(axis: Any) -> None:
     chooser = ticker.LogFormatter(labelOnlyBase=False)
     chooser.set_axis(axis)
 
+    def label(value: float, _: int) -> str:
+        if all(1e-4 <= each <= 1e5 for each in axis.get_view_interval()):
+            return f"{value:g}"
+        digits, power = f"{value:.9e}".split("e")
+        raised = str(int(power)).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
+        return (f"{float(digits):g}·" if float(digits) != 1 else "") + f"10{raised}"
+
     def minor(value: float, _: int) -> str:
         chooser.set_locs()
-        return f"{value:g}" if chooser(value) else ""
+        return label(value, 0) if chooser(value) else ""
 
-    axis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
+    axis.set_major_formatter(ticker.FuncFormatter(label))
     axis.set_minor_formatter(ticker.FuncFormatter(minor))

@@ -9,6 +9,7 @@ from sympy import Expr
 
 from reliasym.codegen.evaluators import Numbers
 from reliasym.derivation.analysis import analyse
+from reliasym.derivation.phases import phase_count
 from reliasym.errors import InputError
 from reliasym.model.conditions import violations
 from reliasym.model.expressions import constant
@@ -19,6 +20,14 @@ from reliasym.model.settings import defaults, find_name, given_values, numeric_c
 Floats = NDArray[np.float64]
 Point = Mapping[str, float]
 
+# Near 1 a probability has no digits left to tell points apart. Its complement has them all.
+COMPLEMENTS = {
+    "availability": "unavailability",
+    "unavailability": "availability",
+    "reliability": "unreliability",
+    "unreliability": "reliability",
+}
+
 
 def frozen(values: ArrayLike) -> Floats:
     array = np.array(values, dtype=float)
@@ -28,6 +37,7 @@ def frozen(values: ArrayLike) -> Floats:
 
 def exact_floats(values: Iterable[object], what: str) -> Floats:
     """Finite numbers, from Python's or from text such as "1/3"."""
+    values = values.tolist() if isinstance(values, np.ndarray) else values
     if isinstance(values, str) or not isinstance(values, Iterable):
         raise InputError(f"{what}: expected a list of numbers")
     try:
@@ -35,7 +45,7 @@ def exact_floats(values: Iterable[object], what: str) -> Floats:
     except InputError as error:
         raise InputError(f"{what}: {error}") from None
     if not numbers.size or not np.isfinite(numbers).all():
-        raise InputError(f"{what}: expected one or more finite numbers")
+        raise InputError(f"{what}: {'every number must be finite' if numbers.size else 'the list is empty'}")
     return numbers
 
 
@@ -72,6 +82,10 @@ class Response:
     @property
     def parameters(self) -> dict[str, float]:
         return {name: float(self.held[name]) for name in self.model.parameters if name in self.held}
+
+    def is_costly(self, time: float | None) -> bool:
+        """Whether each point needs a Laplace inversion of its own, which can take a second."""
+        return time is not None and not all(map(phase_count, self.model.distributions(self.case).values()))
 
     def at(self, measure: str, changes: Mapping[str, ArrayLike], time: ArrayLike | None = None) -> Floats:
         """The measure over the broadcast arrays. Raises InputError if any point is inadmissible."""

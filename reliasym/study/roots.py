@@ -10,6 +10,7 @@ from scipy import optimize
 from reliasym.study.response import Floats
 
 Gap = Callable[[Floats], Floats]  # a measure less a level; NaN where there is none
+ALWAYS = "always equals"
 _NOISE = 1e-14  # of the measure, relative
 
 
@@ -23,7 +24,7 @@ def all_crossings(gap: Gap, line: Floats, gaps: Floats, level: float) -> tuple[l
     """The crossings, or how the measure stands to the level if there are none."""
     defined = gaps[~np.isnan(gaps)]
     if (np.abs(defined) <= _NOISE * abs(level)).all():
-        return [], "always equals" if defined.size else "is undefined, and so never"
+        return [], ALWAYS if defined.size else "is undefined, and so never"
     extra = np.array([*_turning_points(gap, line, gaps), *_edges(gap, line, gaps)])
     if extra.size:
         line, first = np.unique(np.append(line, extra), return_index=True)
@@ -54,9 +55,9 @@ def _root(gap: Gap, low: float, high: float) -> float:
 def _turning_points(gap: Gap, line: Floats, gaps: Floats) -> Iterator[float]:
     """Where the measure turns back from the level, since two crossings may hide between scanned points."""
     size = np.abs(gaps)
-    turning = (size[1:-1] < (1 - 1e-9) * np.minimum(size[:-2], size[2:])) & (
-        np.sign(gaps[:-2]) == np.sign(gaps[2:])
-    )
+    nearer, further = np.sort([size[:-2], size[2:]], axis=0)
+    dips = (size[1:-1] < nearer) & (size[1:-1] < (1 - 1e-6) * further)  # by more than noise
+    turning = dips & (np.sign(gaps[:-2]) == np.sign(gaps[2:]))
     for at in sorted(1 + np.flatnonzero(turning), key=lambda at: size[at])[:8]:
         low, high, side = line[at - 1], line[at + 1], np.sign(gaps[at - 1])
         yield optimize.minimize_scalar(

@@ -1,10 +1,11 @@
 """The least value of a vectorised function in a box: a scan, local searches, and a last Newton step."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import product
 from math import inf
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,13 +14,21 @@ from scipy import optimize, spatial, stats
 from reliasym.study.domains import placed, scan_line
 from reliasym.study.response import Floats
 
-_LINE = 129  # points of each spacing, for one parameter
-_CLOUD = 256  # and for each of several
-_EXHAUSTIVE = 4096  # combinations of whole numbers
-_STARTS = 4
 _NOISE = 1e-13  # relative, in the function's values
 _STEP = 2e-3  # of Newton's differences, relative
 _STENCIL = np.array([-3, -2, -1, 1, 2, 3]), np.array([-1, 9, -45, 45, -9, 1]) / 60
+
+
+class Effort(NamedTuple):
+    line: int  # points of each spacing, for one parameter
+    cloud: int  # points for each of several
+    exhaustive: int  # combinations of whole numbers
+    starts: int
+    rounds: int  # of the simplex search from each start
+    tolerance: float  # of that search, relative
+
+
+THOROUGH, FRUGAL = Effort(129, 768, 4096, 4, 6, 1e-10), Effort(13, 24, 64, 2, 1, 1e-4)
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,38 +39,47 @@ class Search:
     low: Floats
     high: Floats
     whole: NDArray[np.bool_]
+    effort: Effort
+    _known: dict[bytes, float] = field(default_factory=dict, init=False)
+
+    @cached_property
+    def scanned(self) -> tuple[Floats, Floats]:
+        """Points throughout the box, and the values there."""
+        points = self._scan()
+        return points, self.function(points)
 
     def best(self) -> Floats:
-        points = self._scan()
-        values = self.function(points)
+        points, values = self.scanned
         if not np.isfinite(values.min()):
             return np.array(points[np.argmin(values)])
-        found = min(map(self._descended, _starts(points, values)), key=self.value)
+        found = min(map(self._descended, _starts(points, values)[: self.effort.starts]), key=self.value)
         return self._polished(self._snapped(found))
 
     def value(self, point: Floats) -> float:
-        return float(self.function(point[None])[0])
+        if (key := point.tobytes()) not in self._known:
+            self._known[key] = float(self.function(point[None])[0])
+        return self._known[key]
 
     def is_no_worse(self, point: Floats, other: Floats) -> bool:
-        new, old = self.function(np.array([point, other]))
-        return bool(new == old or new <= old + _NOISE * abs(old))
+        new, old = self.value(point), self.value(other)
+        return new == old or new <= old + _NOISE * abs(old)
 
     def scales(self, point: Floats) -> Floats:
         """The size of a considerable change in each coordinate."""
         width = self.high - self.low
-        return np.where((self.low < 0) & (self.high > 0), width, np.clip(np.abs(point), 1e-12 * width, width))
+        least = np.minimum(width, 1) * np.where((self.low < 0) & (self.high > 0), 1, 1e-12)
+        return np.clip(np.abs(point), least, width)
 
     def _scan(self) -> Floats:
         size, bounds = len(self.low), list(zip(self.low, self.high, strict=True))
-        if self.whole.all() and np.prod(self.high - self.low + 1) <= _EXHAUSTIVE:
+        if self.whole.all() and np.prod(self.high - self.low + 1) <= self.effort.exhaustive:
             return np.array(list(product(*(np.arange(low, high + 1) for low, high in bounds))))
         if size == 1:
-            points = scan_line(bounds[0], _LINE)[:, None]
+            points = scan_line(bounds[0], self.effort.line)[:, None]
         else:
             # Shares are stretched past the box, so that its faces and corners get points too.
-            shares = np.clip(
-                1.1 * stats.qmc.Halton(size, scramble=False).random(3 * _CLOUD * size) - 0.05, 0, 1
-            )
+            cloud = stats.qmc.Halton(size, scramble=False).random(self.effort.cloud * size)
+            shares = np.clip(1.1 * cloud - 0.05, 0, 1)
             by_ratio = np.random.default_rng(0).random(shares.shape) < 0.5
             even, ratio = (
                 np.array([placed(*each, way) for each in zip(shares.T, bounds, strict=True)]).T
@@ -82,7 +100,7 @@ class Search:
 
     def _relaxed(self, point: Floats) -> Floats:
         """Nelder and Mead's search, which minds neither corners nor holes. It may stall, so it repeats."""
-        for _ in range(0 if self.whole.all() or self.value(point) == inf else 6):
+        for _ in range(0 if self.whole.all() or self.value(point) == inf else self.effort.rounds):
             point, before = self._simplex_search(point), point
             if self.is_no_worse(before, point):
                 break
@@ -104,7 +122,7 @@ class Search:
             return self.value(located(offsets))
 
         simplex = np.vstack([np.zeros(len(axes)), np.diag(inward)])
-        options: Any = {"initial_simplex": simplex, "xatol": 1e-10, "fatol": inf}
+        options: Any = {"initial_simplex": simplex, "xatol": self.effort.tolerance, "fatol": inf}
         found = optimize.minimize(height, simplex[0], method="Nelder-Mead", options=options)
         return located(found.x)
 
@@ -135,10 +153,10 @@ class Search:
 
 
 def _starts(points: Floats, values: Floats) -> Floats:
-    """The best of the points that none of their neighbours beats."""
+    """The points that none of their neighbours beats, the best first."""
     ranks = stats.rankdata(points, axis=0)
     neighbours = min(len(points), 4 * points.shape[1] + 1)
     _, near = spatial.KDTree(ranks).query(ranks, list(range(1, neighbours + 1)))
     lowest = np.flatnonzero(np.isfinite(values) & (values <= values[near].min(axis=1)))
     _, distinct = np.unique(values[lowest], return_index=True)
-    return np.array(points[lowest[distinct[:_STARTS]]])
+    return np.array(points[lowest[distinct]])

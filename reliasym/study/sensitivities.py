@@ -13,7 +13,7 @@ from reliasym.derivation.derivation import Derivation
 from reliasym.derivation.transforms import Occupancy
 from reliasym.errors import InputError, TooLargeError
 from reliasym.model.model import Model, require_model
-from reliasym.model.parts import Table
+from reliasym.model.parts import TIME_MEASURES, Table
 from reliasym.model.settings import find_name
 from reliasym.study.domains import whole_parameters
 from reliasym.study.duals import Ball, Dual
@@ -57,7 +57,9 @@ def sensitivity(
     counts phases, or at which the measure jumps.
     """
     require_model(model)
-    name = find_name("measure", measure, model.measure_names)
+    name = find_name("measure", measure, (*model.measure_names, *TIME_MEASURES))
+    if name in TIME_MEASURES:
+        raise InputError(f"{name} depends on time and has no exact derivative here; sweep it instead")
     numbers = Numbers.of(model, case, values or {})
     analysis, value = numbers.analysis, float(numbers.measure(name))
     if not isfinite(value):

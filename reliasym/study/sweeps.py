@@ -2,17 +2,21 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
 
 import numpy as np
 
 from reliasym import limits
-from reliasym.errors import InputError, TooLargeError
+from reliasym.errors import InputError, TooLargeError, shorten
 from reliasym.model.model import Model, require_model
 from reliasym.model.parts import Table
 from reliasym.model.settings import free_parameter
+from reliasym.outputs import write_outputs
 from reliasym.study.response import Floats, Response, exact_float, exact_floats, frozen, studied_measure
 
 POINTS = 41
+_SUFFIXES = (".csv", ".png", ".pdf", ".svg")
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +37,32 @@ class Sweep:
     time: float | None
     curves: tuple[Curve, ...]
     parameters: Mapping[str, float]  # those that were held
+
+    def save(
+        self,
+        path: str | PathLike[str],
+        *,
+        title: str = "",
+        log_x: bool = False,
+        log_y: bool = False,
+        force: bool = False,
+    ) -> None:
+        """Write a .csv table, or a .png, .pdf or .svg figure. `force` replaces a file that is not ours."""
+        # Imported here, since they read a Sweep, and since Matplotlib is slow to load.
+        if (kind := file_kind(path)) == "csv":
+            from reliasym.study.tables import write_csv
+
+            write_csv(self, Path(path), force)
+        else:
+            from reliasym.study.plots import image
+
+            write_outputs({Path(path): image(self, kind, title, log_x, log_y)}, force)
+
+
+def file_kind(path: str | PathLike[str]) -> str:
+    if (suffix := Path(path).suffix.lower()) not in _SUFFIXES:
+        raise InputError(f"{shorten(str(path))}: the name must end in one of {', '.join(_SUFFIXES)}")
+    return suffix[1:]
 
 
 def axis_points(low: float, high: float, scale: str, count: int = POINTS, whole: bool = False) -> Floats:

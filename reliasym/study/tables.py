@@ -10,10 +10,10 @@ from reliasym.outputs import MARK, write_outputs
 from reliasym.study.sweeps import Curve, Sweep
 
 
-def distinctions(sweep: Sweep, curve: Curve, family_name: str | None) -> list[str]:
+def distinctions(sweep: Sweep, curve: Curve, family_name: str | None, digits: int = 12) -> list[str]:
     """What sets a curve apart from the others of its measure."""
     case = [shorten(str(curve.case))] * (len({each.case for each in sweep.curves}) > 1)
-    return case + ([f"{family_name} = {curve.family_value:.12g}"] if family_name else [])
+    return case + ([f"{family_name} = {curve.family_value:.{digits}g}"] if family_name else [])
 
 
 def rows(sweep: Sweep) -> list[list[str] | list[float]]:

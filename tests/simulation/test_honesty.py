@@ -74,6 +74,7 @@ def test_unseen_failures_give_bounds_and_a_warning():
         assert isnan(found.measures[name].estimate)
         assert exact in found.measures[name]
     assert found.measures["mtsf"].low > 1e4
+    assert found.measures["mean_down_time"].low == 0
     assert 5e-13 in found.measures["failure_frequency"]
     assert 25e-13 in found.measures["cost"]
     assert warns(found, "too few failures")

@@ -7,7 +7,7 @@ from builders import graph
 import reliasym
 from reliasym import limits
 
-QUICK = ("--replications", 50, "--horizon", 1000)
+QUICK = ("--replications", "5e1", "--horizon", 1000)
 
 
 @pytest.fixture(autouse=True)
@@ -73,6 +73,7 @@ def test_too_few_failures_are_reported_on_standard_error(run):
         ("replications", 1),
         ("replications", 10**9),
         ("horizon", 0),
+        ("replications", 10.5),
         ("confidence", 95),
         ("confidence", "nan"),
         ("time", -1),

@@ -75,6 +75,21 @@ def test_closed_form_with_no_value_at_the_point():
     assert (found.crossings, "stays below" in found.reason) == ((), True)
 
 
+def test_fifteen_nines_of_availability():
+    model = graph("A up: F x^2\nF failed: A 1", parameters={"x": 1})
+    found = break_even(model, "availability", "x", level="0.999999999999999")
+    assert found.crossings == pytest.approx([sqrt(1 / (10**15 - 1))], rel=1e-13, abs=0)
+
+
+def test_closed_form_that_a_missing_arc_spoils_is_not_shown():
+    # While z > 0 the system ends in B, and the profit is C1 + 1. With z = 0 it is C1 - 2.
+    profit = {"time_in": {"A": "C1 - 2", "B": "C1 + 1"}}
+    parameters = {"z": 0, "C1": 1}
+    model = graph("A up: B z\nB up:", parameters=parameters, measures={"profit": profit})
+    found = break_even(model, "profit", "C1")
+    assert (found.formula, found.crossings) == (None, pytest.approx([2]))
+
+
 def test_mission_reliability():
     found = break_even(unit(), "reliability", "lam", (0, 1), level=0.9, time=10, values={"C1": 1})
     assert found.crossings == pytest.approx([-log(0.9) / 10], rel=1e-9)

@@ -14,7 +14,7 @@ def priced(formula, **parameters):
     return graph(UNIT, parameters={"lam": 0.1, "mu": 1, **parameters}, measures={"cost": formula})
 
 
-@pytest.mark.parametrize("bounds", ["10:5000", "0:1e7", "490:494"])
+@pytest.mark.parametrize("bounds", ["10:5000", "0:1e30", "490:494"])
 def test_age_replacement(run, bounds):
     found = json.loads(
         run(
@@ -53,6 +53,12 @@ def test_narrow_deep_minimum_beats_a_broad_one():
     assert optimize(model, "cost", {"x": (0, 10)}).point["x"] == pytest.approx(2, abs=1e-4)
 
 
+def test_availability_too_near_one_for_floats_still_has_its_optimum():
+    model = graph("A up: F 1e-20*(x + 4/x)\nF failed: A 1", parameters={"x": 1})
+    found = optimize(model, "availability", {"x": (0.1, 9)}, maximize=True)
+    assert (found.point["x"], found.value, found.limits) == (pytest.approx(2, rel=1e-9), 1, {})
+
+
 def test_inadmissible_corner_is_left_out():
     model = graph(
         "A up: B p, F q, A 1 - p - q\nB up: A 1\nF failed: A 1",
@@ -79,14 +85,19 @@ def test_count_of_phases_takes_whole_values():
     assert optimize(model, "cost", {"k": (0.5, 30)}).point == {"k": 6}  # 3 + 3.33, and 3.5 + 2.86 at 7
 
 
+def test_whole_values_too_many_to_try():
+    assert optimize(priced("(n - 32171.3)^2", n=1), "cost", {"n": (1, 1e6)}, whole="n").point == {"n": 32171}
+
+
 def test_whole_and_continuous_parameters_together():
-    model = priced("(n - 3217.3)^2/1e4 + (mu - n/1000)^2", n=1)
-    found = optimize(model, "cost", {"n": (1, 10_000), "mu": (0, 20)}, whole=["n"])
-    assert dict(found.point) == pytest.approx({"n": 3217, "mu": 3.217}, rel=1e-9)
+    model = priced("(n - 32.3)^2 + (mu - n/10)^2", n=1)
+    found = optimize(model, "cost", {"n": (1, 100), "mu": (0, 20)}, whole=["n"])
+    assert dict(found.point) == pytest.approx({"n": 32, "mu": 3.2}, rel=1e-9)
 
 
-def test_measure_at_a_time():
-    model = graph("A up: F x + 1/x\nF failed:", parameters={"x": 2})
+@pytest.mark.parametrize("repair", ["exponential(1)", "deterministic(1)"])
+def test_measure_at_a_time(repair):
+    model = graph("A up: F x + 1/x\nF failed: A @R", parameters={"x": 2}, clocks={"R": repair})
     found = optimize(model, "reliability", {"x": (0.1, 9)}, maximize=True, time=0.5)
     assert (found.point["x"], log(found.value)) == pytest.approx((1, -1), rel=1e-8)
 
@@ -110,6 +121,11 @@ def test_bad_request_names_its_cause(bounds, options, words):
 
 def test_command_needs_one_direction(run):
     assert "one of --minimize" in run("optimize", "boiler", "--vary", "x=1:2").stderr
+
+
+def test_command_drops_no_bounds(run):
+    result = run("optimize", "boiler", "--maximize", "mtsf", "--vary", "p=0:1", "--vary", "p=0:0.5")
+    assert "p has bounds twice" in result.stderr
 
 
 def test_only_models_are_studied():

@@ -168,12 +168,13 @@ def test_corner_is_announced():
         assert slopes(sensitivity(model, "mtsf")) == pytest.approx({"w": 0.5, "T": 0})
 
 
-def test_infinite_measure_is_refused():
-    with pytest.raises(InputError, match="mtsf is infinite"):
-        sensitivity(reliasym.load("age_replacement"), "mtsf")
+@pytest.mark.parametrize(("measure", "words"), [("mtsf", "is infinite"), ("reliability", "depends on time")])
+def test_measure_without_a_derivative_is_refused(measure, words):
+    with pytest.raises(InputError, match=words):
+        sensitivity(reliasym.load("age_replacement"), measure)
 
 
-@pytest.mark.parametrize(("name", "case"), [("two_out_of_three", "fixed"), ("boiler", "exponential")])
+@pytest.mark.parametrize(("name", "case"), [("two_out_of_three", "fixed"), ("cold_standby", None)])
 def test_formulas_give_the_same_numbers(name, case):
     result = sensitivity(reliasym.load(name), "availability", formulas=True, case=case)
     for each in result.effects:

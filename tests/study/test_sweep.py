@@ -93,7 +93,7 @@ def test_declared_figure_along_time_on_a_log_scale():
 
 @pytest.mark.parametrize(
     ("text", "points"),
-    [("0.1:0.5:5", [0.1, 0.2, 0.3, 0.4, 0.5]), ("1e-3:1:4:log", [0.001, 0.01, 0.1, 1]), ("2,1/4", [2, 0.25])],
+    [("0.1:0.5:5", [0.1, 0.2, 0.3, 0.4, 0.5]), ("1e-3:1:4:Log", [0.001, 0.01, 0.1, 1]), ("2,1/4", [2, 0.25])],
 )
 def test_ranges(run, text, points):
     found = json.loads(
@@ -118,6 +118,12 @@ def test_ranges(run, text, points):
         ("--vary mu=1,2 --measure reliability", "give a time"),
         ("--time 0:5 --measure availability", "point_availability"),
         ("--vary mu=1,2 -o figure.jpg", "must end in"),
+        ("--vary mu=1,2 --vary C=1,2", "only once"),
+        ("--vary mu=0,05", "decimal comma"),
+        ("--vary mu=0.1-0.5", "LOW:HIGH"),
+        ("--vary mu=0:1:0.1", "no step"),
+        ("--vary mu=1,2 --time 0:5", "one time"),
+        ("--vary mu=1,2 --log-y", "for a figure"),
     ],
 )
 def test_bad_request_names_its_cause(run, arguments, words):
@@ -159,6 +165,14 @@ def test_figure_is_marked_and_the_same_under_any_settings(run, kind):
 def test_figure_does_not_replace_a_users_file(run):
     Path("mine.svg").write_text("<svg/>")
     assert "--force" in run(*ALONG, "-o", "mine.svg").stderr
+
+
+def test_figure_says_what_it_leaves_out(tmp_path):
+    found = sweep(unit(), "mtsf", "lambda1", [0, 1e-9, 1], family=("mu", range(1, 21)))
+    found.save(tmp_path / "figure.svg", log_y=True)
+    drawn = (tmp_path / "figure.svg").read_text(encoding="utf-8")
+    for text in ("infinite or undefined at 20 of 60 points", "16 of 20 curves", "μ = 20", "10⁸"):
+        assert text in drawn
 
 
 def test_greek_names_become_letters():
