@@ -1,26 +1,25 @@
 """Values of expressions: exact fractions wherever possible, and otherwise balls that enclose the truth."""
 
 import operator
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
 from functools import reduce
 from itertools import count
 from typing import Any
 
 import flint
-import mpmath
 import sympy
 from flint import arb, arb_mat, fmpq
 from sympy import Expr, S
 
 from reliasym.derivation.transforms import Occupancy
+from reliasym.verification.factors import Sign, Unit
 
 Value = Any  # flint.fmpq or flint.arb
 BITS = 1400  # more than the digits that a claim can hold
-_MOST_TERMS = 20_000
-_LARGEST_POWER = 5_000
-_QUADRATURE = mpmath.MPContext()
-_QUADRATURE.dps = 22
+_MOST_TERMS = 5_000
+_HIGHEST_POWER = 1_000_000
+_LARGEST_FACTORIAL = 5_000
 _FUNCTIONS: dict[type, Callable[..., Value]] = {
     sympy.exp: lambda x: fmpq(1) if x == 0 else arb(x).exp(),
     sympy.log: lambda x: fmpq(0) if x == 1 else arb(x).log(),
@@ -83,16 +82,15 @@ def fraction(value: Value) -> Fraction:
 
 
 class Numbers:
-    """Evaluates expressions. `lookup` gives symbols and transforms, and `scales` the times that matter."""
+    """Evaluates expressions. `lookup` gives symbols and transforms."""
 
     def __init__(
         self,
         lookup: Callable[[Expr, "Numbers"], Value],
-        scales: Callable[[], Sequence[float]] = tuple,
         bound: Mapping[Expr, Value] | None = None,
         work: Iterator[int] | None = None,
     ) -> None:
-        self._lookup, self._scales, self._bound, self._work = lookup, scales, dict(bound or {}), work
+        self._lookup, self._bound, self._work = lookup, dict(bound or {}), work
         self._known = dict(self._bound)
 
     def __call__(self, value: Expr) -> Value:
@@ -103,9 +101,6 @@ class Numbers:
 
     def bind(self, symbol: Expr, number: Value) -> None:
         self._known[symbol] = number
-
-    def _with(self, symbol: Expr, number: Value, work: Iterator[int] | None = None) -> "Numbers":
-        return Numbers(self._lookup, self._scales, {**self._bound, symbol: number}, work)
 
     def _leaf(self, value: Expr) -> Value:
         if value.is_Rational:
@@ -118,20 +113,23 @@ class Numbers:
             case S.Exp1 | S.Pi:
                 return arb.const_e() if value is S.Exp1 else arb.pi()
             case sympy.Piecewise():
-                return self(next(piece for piece, condition in value.args if self._holds(condition)))
+                chosen = (
+                    piece for piece, test in value.args if test is S.true or self._is_less(test.lts, test.gts)
+                )
+                return self(next(chosen))
             case sympy.Sum():
                 return self._sum(value)
-            case sympy.Integral():
-                return self._quadrature(value)
+            case Unit(args=(base, exponent)):
+                return power(self(base), self(exponent))
+            case Sign(args=(factor,)):
+                return fmpq(1 if self._is_less(S.Zero, factor) else -1)
             case Occupancy(args=(generator, column, time)):
                 rows = [[self(entry) * self(time) for entry in row] for row in generator]
                 return arb_mat(rows).exp()[0, int(column)]
         return self._lookup(value, self)
 
-    def _holds(self, condition: Expr) -> bool:
-        if condition is S.true:
-            return True
-        less, more = self(condition.lts), self(condition.gts)
+    def _is_less(self, left: Expr, right: Expr) -> bool:
+        less, more = self(left), self(right)
         if not (less < more or less > more):
             raise UnknownError("two times cannot be told apart")
         return bool(less < more)
@@ -146,33 +144,15 @@ class Numbers:
         for at in range(int(low.p), int(high.p) + 1):
             if next(work) > _MOST_TERMS:
                 raise UnknownError(f"a sum has more than {_MOST_TERMS:,} terms")
-            total += self._with(index, fmpq(at), work)(term)
+            total += Numbers(self._lookup, {**self._bound, index: fmpq(at)}, work)(term)
         return total
-
-    def _quadrature(self, value: Expr) -> Value:
-        """Not rigorous: the radius is a thousand times the gap between two rules on different panels."""
-        ((time, first, last),) = value.limits
-        context = _QUADRATURE
-        low = context.mpf(arb(self(first)).mid())
-        high = context.inf if last is S.Infinity else context.mpf(arb(self(last)).mid())
-
-        def integrand(at: Any) -> Any:
-            with flint.ctx.workprec(160):
-                return context.mpf(arb(self._with(time, arb(at))(value.function)).mid())
-
-        def rule(stretch: float) -> Any:
-            cuts = sorted(each * stretch for each in self._scales() if low < each * stretch < high)
-            return context.quad(integrand, [low, *cuts, high], maxdegree=6)
-
-        one, other = rule(1), rule(1.25)
-        return arb(one) + arb(0, arb(1000 * abs(one - other) + 1e-16 * abs(one) + 1e-20))
 
 
 def power(base: Value, exponent: Value) -> Value:
-    if abs(exponent) > _LARGEST_POWER:
-        raise UnknownError(f"a power is past {_LARGEST_POWER:,}")
+    if abs(exponent) > _HIGHEST_POWER:
+        raise UnknownError(f"a power is past {_HIGHEST_POWER:,}")
     if is_exact(exponent) and exponent.q == 1:
-        if is_exact(base) and base.height_bits() * abs(exponent) > 1_000_000:
+        if is_exact(base) and base.height_bits() * abs(exponent) > 100_000:
             return arb(base) ** int(exponent.p)
         return base ** int(exponent.p)
     if is_exact(base) and exponent == fmpq(1, 2) and base >= 0 and (base.p * base.q).is_square():
@@ -181,6 +161,6 @@ def power(base: Value, exponent: Value) -> Value:
 
 
 def _factorial(x: Value) -> Value:
-    if is_exact(x) and x.q == 1 and 0 <= x <= _LARGEST_POWER:
+    if is_exact(x) and x.q == 1 and 0 <= x <= _LARGEST_FACTORIAL:
         return fmpq(flint.fmpz.fac_ui(int(x.p)))
     return arb(x + 1).gamma()

@@ -2,10 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from decimal import Decimal
 from fractions import Fraction
 
 from sympy import Expr
 
+from reliasym import limits
+from reliasym.text.tree import Call
 from reliasym.verification.notation import Notation, Side
 
 
@@ -21,6 +24,19 @@ class Digits:
     def unit(self) -> Fraction:
         return Fraction(10) ** self.place
 
+    @property
+    def plain(self) -> str:
+        """Without a per cent sign or a printed power of ten."""
+        return self.like(self.value)
+
+    def like(self, value: Fraction) -> str:
+        """Another value, rounded to the same last digit."""
+        sign, figures, _ = Decimal(round(value / self.unit)).as_tuple()
+        number = Decimal((sign, figures, self.place))
+        if len(figures) > limits.DIGITS:
+            return f"{number:.12e}"
+        return f"{number:f}" if self.place <= 0 and number.adjusted() > -6 else f"{number:e}"
+
 
 @dataclass(frozen=True)
 class Claim:
@@ -34,6 +50,11 @@ class Claim:
     digits: Digits | None = None  # if the formula is a printed number
     latex: str = ""  # if the formula was pasted
     note: str = ""
+
+    @property
+    def is_timed(self) -> bool:
+        """Whether the formula is a function of time, and so is compared through its transform."""
+        return isinstance(self.formula.tree, Call) and self.formula.tree.function == "laplace"
 
 
 @dataclass(frozen=True)

@@ -1,23 +1,25 @@
 """The right formula, in the notation that the claim used. Each one offered has itself been proved."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import suppress
-from functools import partial
+from functools import cached_property, partial
 
 from sympy import Expr, S
 
 from reliasym.derivation.algebra import MODERATE
-from reliasym.derivation.atoms import Atom
+from reliasym.derivation.atoms import TIME, Atom
 from reliasym.derivation.compact import length, quotient, tidy
-from reliasym.derivation.formulas import formula, level_of
-from reliasym.derivation.particular import specialised
+from reliasym.derivation.formulas import formula, level_of, time_function
 from reliasym.derivation.readable import Detail, Readable
 from reliasym.derivation.transforms import Lst, Moment, Race
 from reliasym.errors import ReliasymError
+from reliasym.model.parts import TIME_MEASURES
+from reliasym.text.tree import Call
 from reliasym.verification.claims import Claim
+from reliasym.verification.closed_forms import in_closed_form
 from reliasym.verification.deciding import decide
+from reliasym.verification.factors import Unit
 from reliasym.verification.levels import quotients, results_in
-from reliasym.verification.normal_form import Unit
 from reliasym.verification.notation import Notation, Side
 from reliasym.verification.paths import is_path, path_value
 from reliasym.verification.points import Points
@@ -31,17 +33,34 @@ _LONGEST = 5_000  # symbols
 class Corrector:
     def __init__(self, points: Points, notation: Notation) -> None:
         self._points, self._setting, self._notation = points, points.setting, notation
-        self._readable: Readable | None = None
         self._found: dict[tuple[Expr, Detail], Side | None] = {}
 
     def correction(self, claim: Claim) -> Side | None:
+        if like := self._proved(claim.quantity, partial(self._in_kind, claim)):
+            return like
         for detail in self._details(claim.formula.value):
             key = claim.quantity.value, detail
             if key not in self._found:
-                self._found[key] = next(self._proved(claim.quantity, detail), None)
+                ways = (partial(way, *key) for way in (self._by_symbol, self._lowest_terms))
+                self._found[key] = next(
+                    filter(None, (self._proved(claim.quantity, way) for way in ways)), None
+                )
             if self._found[key]:
                 return self._found[key]
         return None
+
+    def _in_kind(self, claim: Claim) -> Expr:
+        """A recursive relation for a recursive relation, and a function of time for a function of time."""
+        value = claim.quantity.value
+        if not isinstance(value, Result) or value.kind != "star":
+            return value
+        name, *start = value.indices
+        if start and name != "unreliability" and claim.formula.value.has(Result):
+            return self._setting.relation(name, *start)
+        if claim.is_timed and not start and name in TIME_MEASURES:
+            analysis = self._setting.analysis
+            return analysis.spelled_out(time_function(self._readable, name, TIME))
+        return value
 
     def _details(self, printed: Expr) -> tuple[Detail, ...]:
         if any(each.indices for each in printed.atoms(Atom)):
@@ -50,18 +69,20 @@ class Corrector:
             return "transforms", "parameters", "kernel"
         return "parameters", "transforms", "kernel"
 
-    def _proved(self, quantity: Side, detail: Detail) -> Iterator[Side]:
-        ways: tuple[Callable[[], Expr], ...] = (
-            partial(self._by_symbol, quantity.value, detail),
-            partial(self._lowest_terms, quantity.value, detail),
-        )
-        for way in ways:
-            with suppress(ReliasymError, ZeroDivisionError):
-                value = way()
-                if value != quantity.value and length(value) <= _LONGEST:
-                    side = self._notation.side(self._notation.parse(text(tree_of(value, self._notation))))
-                    if decide(self._points, quantity, side).outcome == "holds":
-                        yield side
+    def _proved(self, quantity: Side, find: Callable[[], Expr]) -> Side | None:
+        """Through its text, so that what is proved is what the reader is given."""
+        with suppress(ReliasymError, ArithmeticError):
+            value = find()
+            if value != quantity.value and length(value) <= _LONGEST:
+                tree = self._notation.parse(text(tree_of(value, self._notation)))
+                side = self._notation.side(Call("laplace", (tree,)) if value.has(TIME) else tree)
+                if decide(self._points, quantity, side).outcome == "holds":
+                    return side
+        return None
+
+    @cached_property
+    def _readable(self) -> Readable:
+        return Readable(self._setting.analysis)
 
     def _by_symbol(self, value: Expr, detail: Detail) -> Expr:
         """Each symbol replaced by the form that the derivation prints for it."""
@@ -70,13 +91,11 @@ class Corrector:
         written = value.xreplace({each: self._symbol(each, detail) for each in value.atoms(Atom)})
         if detail == "parameters":
             written = self._setting.kernel.spelled_out(
-                specialised(written, self._setting.kernel.distributions)
+                in_closed_form(written, self._setting.kernel.distributions)
             )
-        return (
-            tidy(written)
-            if length(written) < 200 and written is not S.Infinity and not value.is_Symbol
-            else written
-        )
+        # The papers' N/D in the kernel is already as they would print it.
+        is_done = written is S.Infinity or (value.is_Symbol and detail == "kernel") or length(written) > 200
+        return written if is_done else tidy(written)
 
     def _symbol(self, symbol: Atom, detail: Detail) -> Expr:
         kernel = self._setting.kernel
@@ -95,7 +114,7 @@ class Corrector:
         analysis, (name, *start) = self._setting.analysis, result.indices
         if start:
             return self._lowest_terms(result, detail)
-        readable = self._readable = self._readable or Readable(analysis)
+        readable = self._readable
         if result.kind == "measure":
             return formula(readable, name, detail)
         if result.kind == "star":

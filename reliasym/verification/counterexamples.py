@@ -19,6 +19,7 @@ from reliasym.verification.levels import results_in
 from reliasym.verification.notation import Notation
 from reliasym.verification.paths import is_path
 from reliasym.verification.setting import Setting
+from reliasym.verification.valuation import Valuation, substituted
 
 _LONGEST_FRACTION = 10**60
 
@@ -55,21 +56,16 @@ class Counterexample:
 
 def approximately(number: str) -> str:
     """A fraction with its decimal beside it."""
-    return f"{number} = {_decimal(number, 6)}".replace("=", "≈") if "/" in number else number
+    if "/" not in number:
+        return number
+    decimal = _decimal(number, 6)
+    return f"{number} {'=' if Fraction(decimal) == Fraction(number) else '≈'} {decimal}"
 
 
 def _decimal(number: str | Fraction, digits: int) -> str:
     value = Fraction(number)
     rounded = Context(prec=digits).divide(Decimal(value.numerator), Decimal(value.denominator))
     return f"{rounded:f}" if -5 < rounded.adjusted() < digits else f"{rounded:e}"
-
-
-def rounded(value: Value | None, unit: Fraction, place: int) -> str:
-    """The value to the same last digit as a printed number."""
-    if value is None:
-        return "inf"
-    number = Decimal(f"{round(fraction(value) / unit)}e{place}")
-    return f"{number:f}" if place <= 0 and number.adjusted() > -6 else f"{number:e}"
 
 
 def counterexample(trial: Trial, claim: Claim, notation: Notation) -> Counterexample:
@@ -93,14 +89,11 @@ def counterexample(trial: Trial, claim: Claim, notation: Notation) -> Counterexa
     def shown(value: Value | None) -> str:
         return "inf" if value is None else str(value) if exact else _decimal(fraction(value), digits)
 
+    claimed = shown(trial.claimed) if trial.is_defined else "undefined"
     return Counterexample(
-        {name: to_text(value) if name in claim.at else str(value) for name, value in parameters.items()},
+        {name: _value_text(value, point, name in claim.at) for name, value in parameters.items()},
         {name: _law_text(law) for name, law in point.laws.items()},
-        claim.digits.text
-        if claim.digits and _is_plain(claim.digits.text)
-        else shown(trial.claimed)
-        if trial.is_defined
-        else "undefined",
+        claim.digits.plain if claim.digits else claimed,
         shown(trial.actual),
         "" if trial.difference is None else _decimal(fraction(trial.difference), 3),
         exact,
@@ -108,8 +101,9 @@ def counterexample(trial: Trial, claim: Claim, notation: Notation) -> Counterexa
     )
 
 
-def _is_plain(number: str) -> bool:
-    return set(number) <= set("0123456789.-e")
+def _value_text(value: Expr, point: Valuation, is_given: bool) -> str:
+    """A number that the claim gave keeps its decimal form."""
+    return to_text(value) if is_given and value.is_number else str(substituted(value, point.values))
 
 
 def _law_text(law: Distribution) -> str:
@@ -145,7 +139,12 @@ def _involved(setting: Setting, notation: Notation, claim: Claim, written: tuple
     laws = model.distributions(claim.case)
     values += [argument for clock in clocks if clock in laws for argument in laws[clock].arguments]
     symbols = (each for value in values for each in model.in_free_parameters(value).free_symbols)
-    return clocks | {each.name for each in symbols if not isinstance(each, Atom)}
+    names = {each.name for each in symbols if not isinstance(each, Atom)}
+    return (
+        clocks
+        | names
+        | {each.name for name in names & claim.at.keys() for each in claim.at[name].free_symbols}
+    )
 
 
 def _arcs(setting: Setting, written: tuple[Expr, ...]) -> Iterator[Transition]:

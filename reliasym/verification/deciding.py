@@ -6,22 +6,17 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from flint import fmpq
-from sympy import Expr
 
 from reliasym.errors import NoExactSolutionError, TooLargeError
-from reliasym.verification.arithmetic import UnknownError, Value, fraction, is_exact
+from reliasym.verification.arithmetic import Value, fraction, is_exact
 from reliasym.verification.claims import Digits
-from reliasym.verification.levels import details, quotients, results_in
 from reliasym.verification.notation import Side
 from reliasym.verification.points import FIRST_ROUNDS, Points
-from reliasym.verification.valuation import Valuation
+from reliasym.verification.proofs import Proof, prove
+from reliasym.verification.valuation import DivergenceError, Valuation
 
 Outcome = Literal["holds", "fails", "undecided"]
-_PROOFS = {
-    "kernel": "an identity in the kernel, given its row sums",
-    "transforms": "an identity in the rates and general transforms",
-    "parameters": "an identity under the clocks' distributions",
-}
+_DIFFER = "the two sides differ"
 
 
 @dataclass(frozen=True)
@@ -52,15 +47,6 @@ class Decision:
     trial: Trial | None = None  # the counterexample, or for a printed number the point
 
 
-@dataclass(frozen=True)
-class _Proof:
-    """`gaps` are equal to claimed - actual, with what they share cancelled."""
-
-    is_complete: bool
-    reason: str
-    gaps: tuple[Expr, ...] = ()
-
-
 class _Trials:
     """The points at which both sides have a value. Why the others have none is kept."""
 
@@ -70,18 +56,20 @@ class _Trials:
         self.undefined: list[Trial] = []
 
     def __iter__(self) -> Iterator[tuple[int, Trial]]:
-        for at, point in self._points:
-            try:
-                trial = self._trial(point)
-            except ZeroDivisionError:
-                self.obstacle = "the quantity divides by zero"
-            except (UnknownError, NoExactSolutionError, TooLargeError) as error:
-                self.obstacle = str(error)
-            else:
-                if trial.is_defined:
-                    yield at, trial
-                else:
-                    self.undefined.append(trial)
+        return ((at, trial) for at, point in self._points if (trial := self.at(point)))
+
+    def at(self, point: Valuation) -> Trial | None:
+        try:
+            trial = self._trial(point)
+        except ZeroDivisionError:
+            self.obstacle = "the quantity divides by zero"
+        except (ArithmeticError, NoExactSolutionError, TooLargeError) as error:
+            self.obstacle = str(error)
+        else:
+            if trial.is_defined:
+                return trial
+            self.undefined.append(trial)
+        return None
 
     def _trial(self, point: Valuation) -> Trial:
         actual = point.side(self._quantity)
@@ -89,6 +77,10 @@ class _Trials:
             claimed = point.side(self._formula)
         except ZeroDivisionError:
             return Trial(point, actual, None, is_defined=False)
+        except DivergenceError:
+            if actual is None:
+                raise
+            return Trial(point, actual, None)
         for each in (actual, claimed):
             if each is not None:
                 fraction(each)  # raises if it could not be shown
@@ -103,65 +95,38 @@ class _Trials:
 def decide(points: Points, quantity: Side, formula: Side) -> Decision:
     """Cheap points come before the algebra, and a proof counts only once both sides have had a value."""
     trials = _Trials(points, quantity, formula)
-    proof: _Proof | None = None
+    proof: Proof | None = None
     agreed: list[Trial] = []
     for at, trial in trials:
         if trial.differs:
-            return Decision("fails", "the two sides differ", trial)
+            return Decision("fails", _DIFFER, trial)
+        if trial.actual is None:  # the graph alone decides that, and every point has the same graph
+            return Decision("holds", "both sides are infinite")
         agreed.append(trial)
         if proof is None and (at + 1 >= FIRST_ROUNDS or not trial.is_exact):
-            proof = _prove(points, quantity, formula, trial)
+            proof = prove(points, quantity.value, formula.value)
             if proof.is_complete:
                 break
+        if proof and (sharper := _small_difference(proof, trial)):
+            return Decision("fails", _DIFFER, sharper)
     if not agreed:
         return trials.without_values()
-    proof = proof or _prove(points, quantity, formula, agreed[0])
+    proof = proof or prove(points, quantity.value, formula.value)
     if proof.is_complete:
         return Decision("holds", proof.reason)
-    if trial_of_gap := _small_difference(proof, agreed):
-        return Decision("fails", "the two sides differ", trial_of_gap)
-    exact = sum(each.is_exact for each in agreed)
-    evidence = f"exactly at {exact}" + f", and within rounding at {len(agreed) - exact}," * (
-        exact < len(agreed)
-    )
-    return Decision("undecided", f"{proof.reason}; the two sides agree {evidence} of {len(agreed)} points")
+    for point in (each for signs in proof.regions for each in points.within(signs)):
+        if (found := trials.at(point)) and found.differs:
+            return Decision("fails", _DIFFER, found)
+    how = "exactly" if all(each.is_exact for each in agreed) else "as closely as they were enclosed"
+    return Decision("undecided", f"{proof.reason}; the two sides agree {how} at {len(agreed)} points")
 
 
-def _prove(points: Points, quantity: Side, formula: Side, witness: Trial) -> _Proof:
-    setting, gaps = points.setting, []
-    reason = "exact algebra did not reduce the difference to zero"
-    try:
-        fixed = setting.analysis.fixed if results_in(quantity.value, formula.value) else {}
-        if witness.actual is None:  # the graph alone decides that, and every point has the same graph
-            return _Proof(True, "both sides are infinite")
-        for detail in details(setting, quantity.value, formula.value):
-            try:
-                (gap,) = quotients(points, detail, [formula.value - quantity.value])
-                if gap.is_zero and fixed:
-                    named = ", ".join(f"{name} = {value}" for name, value in fixed.items())
-                    return _Proof(
-                        False, f"clocks overlap, so it is proved only for {named}; `at` can fix that"
-                    )
-                if gap.is_zero:
-                    return _Proof(True, _PROOFS[detail])
-            except TooLargeError as error:
-                reason = f"the proof is too long: {error}"
-            except ZeroDivisionError:
-                continue
-            else:
-                gaps += [gap.expressions[0] / gap.expressions[1]] if gap.size < 500 and not fixed else []
-    except (NoExactSolutionError, TooLargeError) as error:
-        reason = str(error)
-    return _Proof(False, reason, tuple(gaps))
-
-
-def _small_difference(proof: _Proof, agreed: list[Trial]) -> Trial | None:
+def _small_difference(proof: Proof, trial: Trial) -> Trial | None:
     """A difference that is lost in the rounding of both sides still shows once the rest has cancelled."""
-    for trial in (each for each in agreed if not each.is_exact):
-        for gap in proof.gaps:
-            with suppress(ArithmeticError, TooLargeError):
-                if (sharper := replace(trial, difference=trial.point.of(gap))).differs:
-                    return sharper
+    for gap in () if trial.is_exact else proof.gaps:
+        with suppress(ArithmeticError, TooLargeError):
+            if (sharper := replace(trial, difference=trial.point.of(gap))).differs:
+                return sharper
     return None
 
 

@@ -2,15 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from itertools import islice
+from itertools import islice, product
 
 from reliasym.text.tree import Call, Indexed, Name, Number, Power, Product, Sum, Tree, children
 from reliasym.verification.layout import SELF, Edit, Layout, reference
-from reliasym.verification.notation import OF_CLOCKS
-from reliasym.verification.syntax import ONE, ZERO, negated, over, text, tidied, with_children
+from reliasym.verification.stock import Stock
+from reliasym.verification.syntax import OF_CLOCKS, ONE, ZERO, negated, over, tidied, with_children
 
 TWO = Number(Fraction(2))
-_VARIANTS = 80  # of one call
 
 
 def structural_edits(layout: Layout) -> Iterator[Edit]:
@@ -37,8 +36,8 @@ def _of_sum(layout: Layout, at: int, tree: Sum) -> Iterator[Edit]:
             return
         merged = sign, Product(((1, slots[k][1]), (1, slots[k + 1][1])))
         pair = Sum(((1, term), tree.terms[k + 1]))
-        product = Product(((1, term), (1, tree.terms[k + 1][1])))
-        yield Edit(at, Sum((*slots[:k], merged, *slots[k + 2 :])), 1.4, "replace", pair, product)
+        joined = Product(((1, term), (1, tree.terms[k + 1][1])))
+        yield Edit(at, Sum((*slots[:k], merged, *slots[k + 2 :])), 1.4, "replace", pair, joined)
         if isinstance(term, Product):  # a/b + c for a/(b + c)
             factors = [
                 (s, reference(each))
@@ -107,34 +106,40 @@ def missing_term(node: int, tree: Tree, sign: int, factors: Sequence[Tree]) -> E
     return Edit(node, template, 2.8 + 0.3 * len(factors), "add" if sign == 1 else "subtract", term, after)
 
 
-def edits_in_call(node: int, call: Call, names: Sequence[Tree], clocks: Sequence[str]) -> Iterator[Edit]:
-    """One slip inside lst(...), exp(...) or the like."""
-    variants = sorted(islice(_variants(call, names, clocks), 20 * _VARIANTS), key=lambda each: each[0])
-    for cost, variant, old, new in variants[:_VARIANTS]:
+def edits_in_call(node: int, call: Call, stock: Stock, most: int) -> Iterator[Edit]:
+    """The likeliest single slips inside lst(...), exp(...) or the like."""
+    variants = sorted(islice(_variants(call, stock), 20 * most), key=lambda each: each[0])
+    for cost, variant, old, new in variants[:most]:
         yield Edit(node, variant, cost, "replace", old, new)
 
 
-def _variants(
-    tree: Tree, names: Sequence[Tree], clocks: Sequence[str]
-) -> Iterator[tuple[float, Tree, Tree, Tree]]:
+def _variants(tree: Tree, stock: Stock) -> Iterator[tuple[float, Tree, Tree, Tree]]:
     """The cost, the changed tree, and the part that changed as it was and as it is."""
+    yield from ((cost, each, tree, each) for cost, each in _own_variants(tree, stock) if each != tree)
     below = list(children(tree))
-    own: list[tuple[float, Tree]] = []
-    if isinstance(tree, Name):
-        own = [(_distance(tree, each), each) for each in names if each != tree]
-    elif isinstance(tree, Number):
-        own = [(1.6, Number(tree.value + step)) for step in (1, -1) if tree.value + step >= 0]
-    elif isinstance(tree, Sum):
-        for k, (sign, term) in enumerate(tree.terms):
-            own += [(1, Sum((*tree.terms[:k], (-sign, term), *tree.terms[k + 1 :])))]
-            own += [(2, Sum((*tree.terms[:k], *tree.terms[k + 1 :])))] * (len(below) > 1)
-    if isinstance(tree, Sum | Name):
-        own += [(3, Sum(((1, tree), (1, each)))) for each in names]
-    yield from ((cost, each, tree, each) for cost, each in own)
-    of_clock = isinstance(tree, Call) and tree.function in OF_CLOCKS
-    for clock in clocks if of_clock else ():
-        other = with_children(tree, [Name(clock), *below[1:]])
-        yield from [(1.5, other, tree, other)] * (clock != text(below[0]))
-    for k in range(of_clock, len(below)):
-        for cost, variant, old, new in _variants(below[k], names, clocks):
+    for k in range(isinstance(tree, Call) and tree.function in OF_CLOCKS, len(below)):
+        for cost, variant, old, new in _variants(below[k], stock):
             yield cost, with_children(tree, [*below[:k], variant, *below[k + 1 :]]), old, new
+
+
+def _own_variants(tree: Tree, stock: Stock) -> Iterator[tuple[float, Tree]]:
+    match tree:
+        case Name():
+            yield from ((_distance(tree, each), each) for each in stock.parameters)
+            yield from ((3.2, Sum(((1, tree), (1, each)))) for each in stock.parameters)
+            yield 2.6, Product(((1, TWO), (1, tree)))
+        case Number(value):
+            yield from ((1.6, Number(value + step)) for step in (1, -1) if value + step >= 0)
+        case Indexed(name, indices):
+            for k, state in product(range(len(indices)), stock.states):
+                yield 1.5, Indexed(name, (*indices[:k], state, *indices[k + 1 :]))
+        case Sum(terms):
+            for k, (sign, term) in enumerate(terms):
+                yield 1, Sum((*terms[:k], (-sign, term), *terms[k + 1 :]))
+                if len(terms) > 1:
+                    yield 2, Sum((*terms[:k], *terms[k + 1 :]))
+            yield from ((2.6, Sum((*terms, (1, each)))) for each in stock.parameters)
+        case Call(function, (_, *rest)) if function in OF_CLOCKS:
+            yield from ((1.5, Call(function, (Name(clock), *rest))) for clock in stock.clocks)
+            if function == "lst":  # a prime too few or too many
+                yield 1.3, Call(function, (*tree.arguments, ONE) if len(rest) == 1 else tree.arguments[:2])

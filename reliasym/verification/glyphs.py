@@ -53,7 +53,8 @@ class Glossary:
             return self._measure(letters) is not None
         if all(map(names.find, letters)):
             raise InputError(
-                f"{letters} is ambiguous: one name, or a product; write \\mathrm{{{letters}}} or {' '.join(letters)}"
+                f"{letters} is ambiguous: one name, or a product; "
+                f"write \\mathrm{{{letters}}} or {' '.join(letters)}"
             )
         return True
 

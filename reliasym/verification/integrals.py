@@ -6,7 +6,8 @@ from reliasym.derivation.algebra import distributed
 from reliasym.derivation.atoms import LAPLACE, TIME, Atom
 from reliasym.derivation.transforms import integral
 from reliasym.errors import InputError
-from reliasym.verification.symbols import result
+from reliasym.verification.factors import Opaque
+from reliasym.verification.symbols import result_of
 
 HIGHEST_ORDER = 30
 _SHAPE = (
@@ -21,6 +22,10 @@ class Timed(Atom):
     __slots__ = ()
 
 
+class Decay(Opaque):
+    """Decay(rate): stands for an integral of e^(-rate·t), which needs the rate to be above zero."""
+
+
 def depends_on_time(value: Expr) -> bool:
     return bool(value.has(TIME, Timed))
 
@@ -28,6 +33,15 @@ def depends_on_time(value: Expr) -> bool:
 def time_integral(integrand: Expr, x: Expr) -> Expr:
     """∫ e^(-xt)·integrand dt over t > 0."""
     return Add(*(_term(term, x) for term in _terms(integrand)))
+
+
+def decay_rates(integrand: Expr) -> list[Expr]:
+    """Of the terms that have no clock to make their integral converge."""
+    terms = (term for term in _terms(integrand) if not term.has(Timed))
+    return [
+        -Add(*(each.exp.diff(TIME) for each in Mul.make_args(term) if isinstance(each, exp)))
+        for term in terms
+    ]
 
 
 def _terms(value: Expr) -> tuple[Expr, ...]:
@@ -64,7 +78,7 @@ def _term(term: Expr, x: Expr) -> Expr:
     if clocks["measure"]:
         if running or order or x != LAPLACE or len(clocks["measure"]) > 1:
             raise InputError("a measure at time t can only be multiplied by a constant")
-        return coefficient * result("star", clocks["measure"][0])
+        return coefficient * result_of("star", clocks["measure"][0])
     if len(fired) > 1 or len(set(running)) < len(running) or depends_on_time(coefficient):
         raise InputError(_SHAPE)
     x = distributed(x)

@@ -14,7 +14,7 @@ from reliasym.text.parser import parse
 from reliasym.verification.arithmetic import BITS, fraction, is_exact
 from reliasym.verification.claims import Claim, Claims, Digits
 from reliasym.verification.corrections import Corrector
-from reliasym.verification.counterexamples import Counterexample, counterexample, rounded
+from reliasym.verification.counterexamples import Counterexample, counterexample
 from reliasym.verification.deciding import Outcome, Trial, decide, decide_digits
 from reliasym.verification.halves import HALVES, halves, sound_half
 from reliasym.verification.points import Points
@@ -69,11 +69,13 @@ class _Judge:
         if claim.digits:
             return self._of_number(points, claim, claim.digits)
         decision = decide(points, claim.quantity, claim.formula)
-        verdict = Verdict(claim, decision.outcome, decision.reason)
+        verdict = Verdict(claim, self._notation, decision.outcome, decision.reason)
         if decision.trial is None:
             return verdict
         example = counterexample(decision.trial, claim, self._notation)
-        correct = self._correctors.setdefault(points, Corrector(points, self._notation)).correction(claim)
+        if points not in self._correctors:
+            self._correctors[points] = Corrector(points, self._notation)
+        correct = self._correctors[points].correction(claim)
         repair = find_repair(points, self._notation, claim)
         notes = list(self._narrower(points, claim, example))
         if not (correct or repair):
@@ -81,9 +83,8 @@ class _Judge:
         return replace(
             verdict,
             counterexample=example,
-            correct=(correct or (repair.formula if repair else claim.quantity)).text,
-            suggestion=repair.formula.text if repair else None,
-            edits=repair.edits if repair else (),
+            _correct=correct or (repair.formula if repair else None),
+            _repair=repair,
             parts=self._parts(points, claim),
             notes=tuple(notes),
         )
@@ -114,14 +115,16 @@ class _Judge:
         )
         trial = decision.trial
         if trial is None or decision.outcome != "fails":
-            return Verdict(claim, decision.outcome, decision.reason)
+            return Verdict(claim, self._notation, decision.outcome, decision.reason)
         example, notes = counterexample(trial, claim, self._notation), []
         if trial.actual is not None and 0 < (abs(fraction(trial.actual)) - abs(digits.value)) < digits.unit:
             notes.append("The printed number is the true one cut off, and not rounded.")
         if not set(points.setting.general).isdisjoint(example.involved):
             notes.append("No case is named, so the number is claimed for every distribution.")
-        correct = rounded(trial.actual, digits.unit, digits.place)
-        return Verdict(claim, "fails", decision.reason, example, correct, notes=tuple(notes))
+        correct = "inf" if trial.actual is None else digits.like(fraction(trial.actual))
+        return Verdict(
+            claim, self._notation, "fails", decision.reason, example, notes=tuple(notes), _correct=correct
+        )
 
     def _is_constant(self, points: Points, claim: Claim, trial: Trial) -> bool:
         """Whether the quantity has this value whatever the claim leaves open."""

@@ -49,7 +49,7 @@ class LatexReader:
 
     def _single_glyph(self, latex: str) -> Glyph:
         products = parse_latex(latex, lambda _: True).children
-        factors = getattr(products[0], "children", ()) if len(products) == 1 else ()
+        factors = getattr(products[0], "children", []) if len(products) == 1 else []
         glyph, scripts = _glyph(factors[0]) if len(factors) == 1 else (None, [])
         if glyph is None or scripts:
             raise InputError("expected one symbol, such as '\\mu_1' or 'P_{ij}'")

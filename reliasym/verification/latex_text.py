@@ -23,8 +23,16 @@ _COMMANDS = {
     **dict.fromkeys(("left", "right", "mathbf", "boldsymbol"), " "),
     **{size + side: " " for size in ("big", "Big", "bigg", "Bigg") for side in ("", "l", "r")},
     **{name: f"\\{name} " for name in ("sum", "sqrt", "exp", "ln", "log", "bar", "tilde", "hat")},
-    **{"overline": r"\bar ", "widetilde": r"\tilde ", "widehat": r"\hat ", "prime": "'", "div": "/"},
-    **{"lbrace": r"\{", "rbrace": r"\}", "lbrack": "[", "rbrack": "]", "infty": r"\mathrm{inf}"},
+    "overline": r"\bar ",
+    "widetilde": r"\tilde ",
+    "widehat": r"\hat ",
+    "prime": "'",
+    "div": "/",
+    "lbrace": r"\{",
+    "rbrace": r"\}",
+    "lbrack": "[",
+    "rbrack": "]",
+    "infty": r"\mathrm{inf}",
 }
 _LAYOUT = re.compile(
     r"\\\\|\\(?:left|right)\s*\.|\\(?:begin|end|tag|label)\s*\{[^{}]*\}|\\[,;:! ()\[\]]|[$&~]|\{\s*\}"

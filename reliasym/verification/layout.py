@@ -62,8 +62,8 @@ class Layout:
     def parent(self, node: int) -> Tree | None:
         return self.nodes[self.parents[node][0]].tree if node in self.parents else None
 
-    def edited(self, edits: Sequence[Edit]) -> Tree:
-        """The formula after the edits, with its definitions written out."""
+    def edited(self, edits: Sequence[Edit]) -> tuple[Tree, dict[str, Tree]]:
+        """The formula after the edits, and the definitions that they change."""
         templates = {edit.node: edit.template for edit in edits}
         built: list[Tree] = []
 
@@ -73,13 +73,8 @@ class Layout:
             return own if template == SELF else mapped(template, lambda each: filled(each, own))
 
         for at, node in enumerate(self.nodes):
-            below = [built[child] for child in node.children]
-            own = (
-                node.tree
-                if not below
-                else below[0]
-                if isinstance(node.tree, Name)
-                else with_children(node.tree, below)
-            )
+            is_kept = isinstance(node.tree, Name) or not node.children
+            own = node.tree if is_kept else with_children(node.tree, [built[each] for each in node.children])
             built.append(filled(templates[at], own) if at in templates else own)
-        return built[-1]
+        changed = {name: built[at] for name, at in self._roots.items() if built[at] != self.definitions[name]}
+        return built[-1], changed

@@ -6,14 +6,15 @@ from functools import partial
 
 from sympy import Add, Expr, S
 
-from reliasym.derivation.algebra import Budget, Ratio, Ring, is_zero
-from reliasym.derivation.atoms import LAPLACE, WEIGHTED, Atom
+from reliasym.derivation.algebra import MODERATE, Budget, Ratio, Ring, is_zero
+from reliasym.derivation.atoms import WEIGHTED, Atom
 from reliasym.derivation.families import exponomial
 from reliasym.derivation.kernel import Kernel
-from reliasym.derivation.particular import specialised
 from reliasym.derivation.readable import Detail
 from reliasym.derivation.transforms import by_firings
 from reliasym.verification.arithmetic import fold, leaves
+from reliasym.verification.closed_forms import in_closed_form
+from reliasym.verification.factors import Sign
 from reliasym.verification.normal_form import NormalForm, with_whole_powers
 from reliasym.verification.paths import is_path, path_value
 from reliasym.verification.points import Points
@@ -53,6 +54,12 @@ class Quotient:
         return bool(top.is_zero() or (has_roots and len(top) < 3000 and is_zero(self.ring.expanded(top))))
 
     @property
+    def open_sign(self) -> Expr | None:
+        """A polynomial on whose sign the value depends."""
+        inside = {each.args[0] for generator in self.ring.generators for each in generator.atoms(Sign)}
+        return min((each for each in inside if not each.has(Sign)), key=str, default=None)
+
+    @property
     def expressions(self) -> tuple[Expr, Expr]:
         return self.ring.expanded(self.ratio[0]), self.ring.expanded(self.ratio[1])
 
@@ -69,17 +76,29 @@ def details(setting: Setting, *values: Expr) -> list[Detail]:
 
 
 def quotients(
-    points: Points, detail: Detail, values: Sequence[Expr], budget: Budget = BUDGET
+    points: Points,
+    detail: Detail,
+    values: Sequence[Expr],
+    budget: Budget = BUDGET,
+    signs: Mapping[Expr, int] | None = None,
 ) -> list[Quotient]:
-    """The values in one ring. Raises TooLargeError past the budget."""
+    """The values in one ring, where polynomials have these `signs`. Past the budget comes TooLargeError."""
     setting = points.setting
+
+    def written_out(leaf: Expr) -> Expr:
+        """Under a root or a logarithm, a result cannot stay a chain of steps."""
+        inside = results_in(leaf)
+        found = (each.expressions for each in quotients(points, detail, inside, MODERATE, signs))
+        return leaf.xreplace({each: top / bottom for each, (top, bottom) in zip(inside, found, strict=True)})
+
+    enclosing = {leaf for value in values for leaf in leaves(value) if leaf.args and leaf.has(Result)}
+    values = [_replaced(value, {leaf: written_out(leaf) for leaf in enclosing}) for value in values]
     solutions = {each: setting.solution(each) for each in results_in(*values)}
     wanted = {(setting.kernel, leaf) for value in values for leaf in leaves(value) if leaf not in solutions}
     for steps, value in solutions.values():
         used = (leaf for each in (*steps.values(), value) for leaf in leaves(each))
         wanted |= {(setting.analysis.kernel, leaf) for leaf in used if leaf not in steps}
-    parameters = setting.model.parameters.values()
-    normal = NormalForm([LAPLACE, *(each.symbol for each in parameters if each.kind != "real")], points.whole)
+    normal = NormalForm(points.region.where(signs or {}), points.whole)
     ordered = sorted(wanted, key=lambda pair: (pair[0] is setting.kernel, str(pair[1])))
     written = with_whole_powers(
         [normal(_rewritten(setting, kernel, detail, leaf)) for kernel, leaf in ordered]
@@ -116,7 +135,7 @@ def _rewritten(setting: Setting, kernel: Kernel, detail: Detail, value: Expr) ->
             _replaced(value, {each: _closed(kernel, detail, each) for each in _entries(kernel, value)})
         )
     if detail == "parameters":
-        value = specialised(value, kernel.distributions)
+        value = in_closed_form(value, kernel.distributions)
     value = kernel.spelled_out(value)
     return value if own else setting.analysis.in_parameters(value)
 

@@ -4,39 +4,29 @@ Every rewriting here is an identity. A pair that it misses makes a claim undecid
 """
 
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 from math import lcm
 
 import sympy
-from sympy import Add, Dummy, Expr, Function, Mul, S
+from sympy import Add, Dummy, Expr, Mul, S
 
-from reliasym.derivation.algebra import MODERATE, Polynomial, Ring, distributed
+from reliasym.derivation.algebra import MODERATE, Ring, distributed, is_zero
 from reliasym.derivation.transforms import Lst, Race, Under, by_firings, integral
+from reliasym.verification.factors import Region, Unit
+from reliasym.verification.series import INDICES, LONGEST_SHIFT, Series
 
-_LONGEST_SHIFT = 50
-_INDICES = [Dummy("j", dummy_index=100 + depth) for depth in range(8)]
-
-
-class Unit(Function):  # type: ignore[misc]
-    """Unit(base, exponent): a power that SymPy will neither merge with another nor take apart."""
-
-    is_number = False
-
-    def _eval_evalf(self, precision: int) -> None:
-        return None
-
-    def _eval_is_commutative(self) -> bool:
-        return True
+_PHASE = Dummy("j", dummy_index=99)
 
 
 class NormalForm:
-    """`positive` holds the symbols that are above zero, and `whole` those that are whole numbers."""
+    """The identities hold within `region`. `whole` has the symbols that are whole numbers."""
 
-    def __init__(self, positive: Collection[Expr], whole: Collection[Expr]) -> None:
-        self._positive = {*positive, *_INDICES}
-        self._whole = {*whole, *_INDICES}
+    def __init__(self, region: Region, whole: Collection[Expr]) -> None:
+        self._region = replace(region, positive={*region.positive, *INDICES})
+        self._whole = {*whole, *INDICES}
         self._known: dict[Expr, Expr] = {}
-        self._series: dict[tuple[Expr, Expr], Expr] = {}
-        self._depth = 0
+        self._irrational: dict[Expr, None] = {}
+        self._series = Series(self, self._lowest)
 
     def __call__(self, value: Expr) -> Expr:
         if value not in self._known:
@@ -46,33 +36,52 @@ class NormalForm:
     def _rewritten(self, value: Expr) -> Expr:
         if value.is_Add or value.is_Mul:
             return value.func(*map(self, value.args))
-        if value.is_Pow or value is S.Exp1 or isinstance(value, sympy.exp):
-            base, exponent = (value.base, value.exp) if value.is_Pow else (S.Exp1, value.as_base_exp()[1])
-            return (
-                self(base) ** exponent
-                if exponent.is_Integer and value.is_Pow
-                else self._power(base, exponent)
-            )
+        if value.is_Pow:
+            return self(value.base) ** value.exp if value.exp.is_Integer else self._power(*value.args)
         match value:
+            case S.Exp1 | sympy.exp():
+                return self._power(S.Exp1, value.as_base_exp()[1])
             case Lst(args=(clock, order, x)):
-                return (-1) ** order * integral([clock.name], clock.name, int(order), self._lowest(x))
+                return (-1) ** order * integral([clock.name], clock.name, int(order), self._argument(x))
             case Race(args=(fired, others, order, x)):
-                lowest = Race(fired, others, order, self._lowest(x))
+                lowest = Race(fired, others, order, self._argument(x))
                 return lowest if lowest == value else self(by_firings(lowest))
             case Under(args=(fired, others, order, x, *chain)):
-                return Under(fired, others, order, self._lowest(x), *chain)
-            case sympy.log():
-                return sympy.log(self._lowest(value.args[0]))
-            case sympy.gamma() | sympy.factorial():
-                return self._gamma(value.args[0] + int(isinstance(value, sympy.factorial)))
-            case sympy.Sum() if self._depth < len(_INDICES):
-                return self._sum(value)
+                return Under(fired, others, order, self._argument(x), *chain)
+            case sympy.log(args=(x,)):
+                return self._log(x)
+            case sympy.gamma(args=(x,)) | sympy.factorial(args=(x,)):
+                return self._gamma(x + int(isinstance(value, sympy.factorial)))
+            case sympy.uppergamma(args=(shape, x)):
+                return self._upper_gamma(shape, x)
+            case sympy.lowergamma(args=(shape, x)):
+                return self._gamma(shape) - self._upper_gamma(shape, x)
+            case sympy.Sum():
+                return self._series(value)
+            case sympy.Min(args=(one, *rest)) | sympy.Max(args=(one, *rest)):
+                other = value.func(*rest)
+                less, more = (one, other) if isinstance(value, sympy.Min) else (other, one)
+                return self._either(one, other, less, more)
+            case sympy.Piecewise(args=(first, *rest)):
+                return self._either(first.cond.lts, first.cond.gts, first.expr, sympy.Piecewise(*rest))
         return value
 
     def _lowest(self, value: Expr) -> Expr:
         ring = Ring([value := self(value)], MODERATE)
         top, bottom = ring.ratio(value)
         return ring.expanded(top) / ring.expanded(bottom)
+
+    def _argument(self, x: Expr) -> Expr:
+        """With a square root in it, a value has more than one form in lowest terms. The first seen serves."""
+        x = self._lowest(x)
+        if any(not each.exp.is_Integer for each in x.atoms(sympy.Pow)):
+            x = next((each for each in self._irrational if is_zero(each - x)), x)
+            self._irrational[x] = None
+        return x
+
+    def _either(self, left: Expr, right: Expr, if_less: Expr, if_more: Expr) -> Expr:
+        sign = self._region.sign(self(right - left))
+        return (1 + sign) / 2 * self(if_less) + (1 - sign) / 2 * self(if_more)
 
     def _power(self, base: Expr, exponent: Expr) -> Expr:
         """(ab)^(x + y) is split over a and b where they are positive, or where x and y are whole."""
@@ -84,91 +93,72 @@ class NormalForm:
             for count, rest in terms
             for more, unit in [self._lowest(rest).as_content_primitive()]
         ]
-        whole = all(count.is_Integer and self._is_whole(unit) for count, unit in terms)
-        factors = [(S.Exp1, 1)] if base is S.Exp1 else self._factors(base, whole)
-        return Mul(
-            *(_unit(factor, unit, count * times) for factor, times in factors for count, unit in terms)
+        if base is S.Exp1:
+            return Mul(*(self._exponential(unit, count) for count, unit in terms))
+        sign, positive, others = self._region.factors(self(base))
+        if sign == 0:
+            return S.Zero**exponent
+        if all(count.is_Integer and self._is_whole(unit) for count, unit in terms):
+            apart = [*others, (S(sign), 1)]
+        else:  # an even power is one of the absolute value, and the odd ones stay together
+            apart = [(each * self._region.sign(each), times) for each, times in others if times % 2 == 0]
+            apart.append((sign * Mul(*(each**times for each, times in others if times % 2)), 1))
+        merged = (
+            self._power(each.args[0], each.args[1] * times * exponent)
+            for each, times in positive
+            if isinstance(each, Unit)
         )
+        plain = [(each, times) for each, times in positive if not isinstance(each, Unit)] + apart
+        return Mul(
+            *merged, *(_unit(each, unit, count * times) for each, times in plain for count, unit in terms)
+        )
+
+    def _exponential(self, unit: Expr, count: Expr) -> Expr:
+        """e^(y·log x) is x^y."""
+        logarithm = next((each for each in Mul.make_args(unit) if isinstance(each, sympy.log)), None)
+        if logarithm is None:
+            return _unit(S.Exp1, unit, count)
+        return self._power(logarithm.args[0], count * unit / logarithm)
+
+    def _log(self, argument: Expr) -> Expr:
+        if argument is S.Exp1:
+            return S.One
+        sign, positive, others = self._region.factors(self(argument))
+        logarithms = (
+            times * (each.args[1] * self._log(each.args[0]) if isinstance(each, Unit) else sympy.log(each))
+            for each, times in positive
+        )
+        return Add(*logarithms, sympy.log(sign * Mul(*(each**times for each, times in others))))
 
     def _is_whole(self, value: Expr) -> bool:
         powers = (each.as_base_exp() for each in Mul.make_args(value) if each != 1)
         return all(base in self._whole and exponent.is_Integer and exponent > 0 for base, exponent in powers)
 
-    def _factors(self, base: Expr, all_apart: bool) -> list[tuple[Expr, int]]:
-        """Irreducible factors. Unless `all_apart`, those that may be negative stay together as one."""
-        ring = Ring([base := self(base)], MODERATE)
-        found, rest = [], S.One
-        for polynomial, sign in zip(ring.ratio(base), (1, -1), strict=True):
-            if polynomial.is_zero():
-                return [(S.Zero, 1)]
-            number, factors = polynomial.factor()
-            primes = sympy.factorint(abs(int(number)), limit=1000)
-            found += [(S(prime), sign * times) for prime, times in primes.items()]
-            rest *= 1 if number > 0 else -1
-            for factor, times in factors:
-                if all_apart or self._is_positive(ring, factor):
-                    found.append((ring.expanded(factor), sign * int(times)))
-                else:
-                    rest *= ring.expanded(factor) ** (sign * int(times))
-        return found if rest == 1 else [*found, (rest, 1)]
-
-    def _is_positive(self, ring: Ring, polynomial: Polynomial) -> bool:
-        used = (
-            each for each, degree in zip(ring.generators, polynomial.degrees(), strict=False) if degree > 0
-        )
-        positive = all(
-            each in self._positive or (isinstance(each, Unit) and each.args[0] is S.Exp1) for each in used
-        )
-        return positive and all(each > 0 for each in polynomial.coeffs())
-
     def _gamma(self, argument: Expr) -> Expr:
         """Γ(z + 1) = z·Γ(z) brings the constant in z to [1, 2)."""
         argument = distributed(self._lowest(argument))
         shift = int(sympy.floor(argument.as_coeff_Add(rational=True)[0])) - 1
-        if abs(shift) > _LONGEST_SHIFT:
+        if abs(shift) > LONGEST_SHIFT:
             return sympy.gamma(argument, evaluate=False)
         if argument.is_number:
-            return sympy.gamma(argument)
+            return self(root) if (root := sympy.gamma(argument)).has(S.Pi) else root
         z = argument - shift
         return sympy.gamma(z) * Mul(*(z + k for k in range(shift))) / Mul(*(z + k for k in range(shift, 0)))
 
-    def _sum(self, value: Expr) -> Expr:
-        *inner, (index, first, last) = value.limits
-        term = sympy.Sum(value.function, *inner) if inner else value.function
-        length = self._lowest(last - first + 1)
-        if (
-            length.is_Integer
-            and 0 <= length <= _LONGEST_SHIFT
-            and not self._depth
-            and not term.has(sympy.Sum)
-        ):
-            return Add(*(self(term.xreplace({index: first + at})) for at in range(length)))
-        j = _INDICES[self._depth]
-        self._depth += 1
-        try:
-            return Add(
-                *(
-                    self._series_of(each.xreplace({index: first + j}), j, length)
-                    for each in Add.make_args(term)
-                )
-            )
-        finally:
-            self._depth -= 1
-
-    def _series_of(self, term: Expr, j: Expr, length: Expr) -> Expr:
-        """The sum for 0 <= j < length is fixed by its first term and by the ratio of successive terms."""
-        whole = sympy.Sum(self(term), (j, 0, length - 1))
-        start = term.xreplace({j: S.Zero})
-        if start.has(S.ComplexInfinity, S.NaN) or (start := self._lowest(start)) == 0:
-            return whole
-        ratio = self._lowest(self(term.xreplace({j: j + 1})) / self(term))
-        if not ratio.has(j):
-            return start * (length if ratio == 1 else (self._power(ratio, length) - 1) / (ratio - 1))
-        return start * self._series.setdefault((ratio, length), whole / start)
+    def _upper_gamma(self, shape: Expr, x: Expr) -> Expr:
+        """For a whole shape it is a Poisson sum. Otherwise Γ(z + 1, x) = z·Γ(z, x) + x^z·e^(-x)."""
+        shape, x = distributed(self._lowest(shape)), self._lowest(x)
+        constant, rest = shape.as_coeff_Add(rational=True)
+        if constant.is_Integer and constant >= 0 and (rest == 0 or self._is_whole(rest)):
+            poisson = sympy.Sum(x**_PHASE / sympy.factorial(_PHASE), (_PHASE, 0, shape - 1))
+            return self._gamma(shape) * self(sympy.exp(-x)) * self(poisson)
+        if 1 <= constant <= LONGEST_SHIFT:
+            return (shape - 1) * self._upper_gamma(shape - 1, x) + self(x ** (shape - 1) * sympy.exp(-x))
+        return sympy.uppergamma(shape, x, evaluate=False)
 
 
 def _unit(base: Expr, unit: Expr, count: Expr) -> Expr:
-    if unit == 1 and base is not S.Exp1:
+    if base == 1 or (unit == 1 and base is not S.Exp1):
         return base**count
     if unit.could_extract_minus_sign():
         unit, count = -unit, -count

@@ -18,9 +18,16 @@ from reliasym.model.parts import TIME_MEASURES
 from reliasym.text.names import Names
 from reliasym.text.parser import FUNCTIONS, parse
 from reliasym.text.tree import Call, Indexed, Name, Power, Product, Tree, children
-from reliasym.verification.integrals import HIGHEST_ORDER, Timed, depends_on_time, time_integral
-from reliasym.verification.symbols import HAVE_TRANSFORMS, INDEXED, INFINITE, Result, States, result
-from reliasym.verification.syntax import ONE, mapped, over, text
+from reliasym.verification.integrals import (
+    HIGHEST_ORDER,
+    Decay,
+    Timed,
+    decay_rates,
+    depends_on_time,
+    time_integral,
+)
+from reliasym.verification.symbols import HAVE_TRANSFORMS, INDEXED, INFINITE, Result, States, result_of
+from reliasym.verification.syntax import OF_CLOCKS, ONE, Inliner, mapped, over, text
 
 USAGE = {
     "lst": ("G, x", "G, x, n"),
@@ -34,7 +41,6 @@ USAGE = {
     "factorial": ("n",),
     "sum": ("term, j, first, last",),
 }
-OF_CLOCKS = ("lst", "mean", "moment", "density", "survival")
 
 
 class Counter(Atom):
@@ -71,7 +77,8 @@ class Notation:
             *(each for each in USAGE if each in ("lst", "mean") or each not in taken),
         ]
         self.indexed = {*INDEXED, *model.measure_names, *TIME_MEASURES}
-        self._inlined: dict[str, tuple[Tree, int, int]] = {}
+        self._inliner = Inliner(self.definitions)
+        self._values: dict[Tree, Expr] = {}
 
     def parse(self, source: str) -> Tree:
         return self.checked(parse(source, self.functions, self.indexed))
@@ -107,50 +114,52 @@ class Notation:
         inside = self.checked(term, counters | {index.name})
         return Call("sum", (inside, index, *(self.checked(each, counters) for each in ends)))
 
-    def inlined(self, tree: Tree) -> Tree:
-        """With the definitions written out. Raises if that is past the limits."""
-        return self._inline(tree)[0]
-
-    def _inline(self, tree: Tree) -> tuple[Tree, int, int]:
-        """The tree, its size and its depth."""
-        if isinstance(tree, Name) and tree.name in self.definitions:
-            if tree.name not in self._inlined:
-                self._inlined[tree.name] = self._inline(self.definitions[tree.name])
-            return self._inlined[tree.name]
-        size, depth = 1, 0
-
-        def visit(child: Tree) -> Tree:
-            nonlocal size, depth
-            written, its_size, its_depth = self._inline(child)
-            size, depth = size + its_size, max(depth, its_depth)
-            return written
-
-        clock = tree.arguments[0] if isinstance(tree, Call) and tree.function in OF_CLOCKS else None
-        whole = mapped(tree, lambda child: child if child is clock else visit(child))
-        if size > limits.EXPRESSION_SIZE:
-            raise InputError(
-                f"written out, the expression is past the limit of {limits.EXPRESSION_SIZE} symbols"
-            )
-        if depth > 2 * limits.NESTING:
-            raise InputError("written out, the expression is nested past the limit")
-        return whole, size, depth + 1
+    def inlined(self, tree: Tree, changed: Mapping[str, Tree]) -> Tree:
+        """With the definitions written out, some of them changed. Raises if that is past the limits."""
+        return Inliner({**self.definitions, **changed}).written(tree)[0]
 
     def value(self, tree: Tree) -> Expr:
-        return to_sympy(self.inlined(tree), self._resolve)
+        self._inliner.written(tree)  # for its limits
+        return self._value(tree)
+
+    def _value(self, tree: Tree) -> Expr:
+        if tree not in self._values:
+            self._values[tree] = to_sympy(tree, self._resolve)
+        return self._values[tree]
 
     def side(self, tree: Tree) -> Side:
         value = self.value(tree)
         if depends_on_time(value):
             raise InputError("this depends on the time t and the quantity does not; put it in laplace(...)")
-        guards = dict.fromkeys(_guarded(self.inlined(tree)))
-        return Side(tree, value, tuple(to_sympy(each, self._resolve) for each in guards))
+        return Side(tree, value, tuple(dict.fromkeys(self._guards(tree, set()))))
+
+    def _guards(self, tree: Tree, seen: set[Tree]) -> Iterator[Expr]:
+        """The parts that can be undefined or infinite."""
+        if tree in seen:
+            return
+        seen.add(tree)
+        if isinstance(tree, Name) and tree.name in self.definitions:
+            yield from self._guards(self.definitions[tree.name], seen)
+        elif isinstance(tree, Name | Indexed | Call | Power):
+            yield self._value(tree)
+        elif isinstance(tree, Product):
+            yield from (self._value(over(ONE, factor)) for sign, factor in tree.factors if sign == -1)
+        if isinstance(tree, Call) and tree.function == "integral":
+            yield from map(Decay, decay_rates(self._value(tree.arguments[0])))
+        if not isinstance(tree, Call) or tree.function not in USAGE:
+            for child in children(tree):
+                yield from self._guards(child, seen)
 
     def _resolve(self, node: Name | Indexed | Call) -> Expr:
         if isinstance(node, Indexed):
             symbol = self.states.symbol(node)
             return symbol if node.name in INDEXED else self._measure(node.name, *symbol.indices)
         if isinstance(node, Call):
-            return self._call(node.function, node.arguments)
+            if node not in self._values:
+                self._values[node] = self._call(node.function, node.arguments)
+            return self._values[node]
+        if node.name in self.definitions:
+            return self._value(self.definitions[node.name])
         if node.name in self.model.parameters:
             return Symbol(node.name)
         if node.name in (*self.model.measure_names, *TIME_MEASURES):
@@ -158,11 +167,11 @@ class Notation:
         return self.variables[node.name] if node.name in self.variables else Counter(node.name)
 
     def _measure(self, name: str, *start: str) -> Expr:
-        symbol = result("measure", name, *start)
+        symbol = result_of("measure", name, *start)
         return symbol if name in self.model.measure_names else Timed(symbol.name)
 
     def _call(self, function: str, arguments: tuple[Tree, ...]) -> Expr:
-        values = [to_sympy(each, self._resolve) for each in arguments[function in OF_CLOCKS :]]
+        values = [self._value(each) for each in arguments[function in OF_CLOCKS :]]
         clock = text(arguments[0])
         match function:
             case "lst":
@@ -185,7 +194,7 @@ class Notation:
     def _star(self, value: Expr) -> Expr:
         if isinstance(value, Timed | Result) and value.kind == "measure":
             if value.indices[0] in ("mtsf", *TIME_MEASURES, *rewards(self.model)):
-                return result("star", *value.indices)
+                return result_of("star", *value.indices)
         elif type(value) is Atom and value.kind in HAVE_TRANSFORMS:
             return atom(f"{value.kind}*", *value.indices)
         raise InputError(
@@ -202,14 +211,3 @@ def _order(value: Expr) -> int:
     if not (value.is_Integer and 0 <= value <= HIGHEST_ORDER):
         raise InputError(f"the order of a derivative or moment is a whole number from 0 to {HIGHEST_ORDER}")
     return int(value)
-
-
-def _guarded(tree: Tree) -> Iterator[Tree]:
-    """The parts that can be undefined or infinite."""
-    if isinstance(tree, Name | Indexed | Call | Power):
-        yield tree
-    if isinstance(tree, Product):
-        yield from (over(ONE, factor) for sign, factor in tree.factors if sign == -1)
-    if not isinstance(tree, Call) or tree.function not in USAGE:
-        for child in children(tree):
-            yield from _guarded(child)

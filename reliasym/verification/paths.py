@@ -1,6 +1,7 @@
 """The papers' p_ij^(k): the chance that, from a fresh start, the next jumps follow a given list of states."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 from sympy import Add, Expr, S
 
@@ -19,10 +20,7 @@ def path_value(setting: Setting, symbol: Atom) -> Expr:
     process = setting.kernel.process
     nodes = [process.by_label[label] for label in symbol.indices]
     x = LAPLACE if symbol.kind.endswith("*") else S.Zero
-    hops = [
-        [arc for arc in process.nodes[a].arcs if arc.target == b]
-        for a, b in zip(nodes, nodes[1:], strict=False)
-    ]
+    hops = [[arc for arc in process.nodes[a].arcs if arc.target == b] for a, b in pairwise(nodes)]
     if not all(hops):
         return S.Zero
     setting.require_one_age(arc.transition for hop in hops[:-1] for arc in hop if arc.continues)

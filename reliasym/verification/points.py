@@ -1,5 +1,6 @@
 """The points at which claims are tried: small and plain first, so that a reader can redo them by hand."""
 
+import itertools
 import random
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
@@ -7,10 +8,13 @@ from functools import cached_property
 
 from sympy import Expr, Rational, S, Symbol
 
+from reliasym.derivation.algebra import distributed
 from reliasym.derivation.atoms import LAPLACE
-from reliasym.model.conditions import Condition, conditions
+from reliasym.derivation.compact import length, tidy
+from reliasym.model.conditions import conditions
 from reliasym.model.parts import Distribution
 from reliasym.verification.arithmetic import Numbers, Value, is_exact
+from reliasym.verification.factors import Region
 from reliasym.verification.setting import Setting
 from reliasym.verification.valuation import Valuation
 
@@ -87,12 +91,25 @@ class Points:
         )
         return next(alike, None) if self.setting.general else None
 
+    def _conditions_in(self, case: str | None) -> list[tuple[Expr, str]]:
+        model = self.setting.model
+        pairs = dict.fromkeys((each.value, each.domain) for each in conditions(model, case))
+        free = ((distributed(model.in_free_parameters(value)), domain) for value, domain in pairs)
+        return [(value, domain) for value, domain in dict.fromkeys(free) if tidy(value).free_symbols]
+
     @cached_property
     def _conditions(self) -> list[tuple[Expr, str]]:
-        model = self.setting.model
-        found: Iterator[Condition] = conditions(model, self.exponential_case)
-        pairs = dict.fromkeys((model.in_free_parameters(each.value), each.domain) for each in found)
-        return [(value, domain) for value, domain in pairs if value.expand(power_base=False).free_symbols]
+        """With those of the exponential case, whose rates the clocks borrow."""
+        return self._conditions_in(self.exponential_case)
+
+    @cached_property
+    def region(self) -> Region:
+        """What a proof may take for granted of signs."""
+        stated = self._conditions_in(None)
+        positive = [value for value, domain in stated if domain not in ("real", "no tie")]
+        positive += [1 - value for value, domain in stated if domain == "probability"]
+        plain = Region({LAPLACE, *(each for each in positive if each.is_Symbol)})
+        return plain.given_positive(each for each in positive if not each.is_Symbol and length(each) < 100)
 
     @cached_property
     def whole(self) -> frozenset[Expr]:
@@ -105,10 +122,26 @@ class Points:
         if at not in self._drawn:
             generator = random.Random(at)
             values = self._values(ROUNDS[at], generator)
-            self._drawn[at] = (
-                values and Valuation(self.setting, values, self._laws(ROUNDS[at], generator)) or None
-            )
+            laws = self._laws(ROUNDS[at], generator)
+            self._drawn[at] = Valuation(self.setting, values, laws) if values else None
         return self._drawn[at]
+
+    def within(self, signs: Mapping[Expr, int]) -> Iterator[Valuation]:
+        """Points at which these polynomials have these signs, however far off that is."""
+        wanted = [*((sign * value, "above zero") for value, sign in signs.items()), *self._conditions]
+        for at, point in itertools.islice(self, 4):
+            generator, values = random.Random(at), dict(point.values)
+            for attempt in range(_ATTEMPTS):
+                broken = next(
+                    (value for value, domain in wanted if not _is_inside(value, domain, values)), None
+                )
+                if broken is None:
+                    yield Valuation(self.setting, values, self._laws(ROUNDS[at], generator))
+                    break
+                step = Rational(generator.choice((1, -1)), 2 * 10 ** generator.randint(0, attempt // 8))
+                moved = values | _across_root(broken, values, generator, step)
+                if all(_is_inside(value, domain, moved) for value, domain in self._conditions):
+                    values = moved
 
     def _laws(self, plan: Round, generator: random.Random) -> dict[str, Distribution]:
         model, case, laws = self.setting.model, self.exponential_case, {}
@@ -162,8 +195,20 @@ def _positive(plan: Round, generator: random.Random, most: int) -> Expr:
     return size * factor if generator.random() < 0.5 and plan.spread > 2 else size / factor
 
 
+def _across_root(
+    value: Expr, values: Mapping[Expr, Expr], generator: random.Random, step: Expr
+) -> dict[Expr, Expr]:
+    """One parameter moved to a little beside a zero of a value that is linear in it."""
+    symbol = generator.choice(sorted(value.free_symbols, key=str) or [LAPLACE])
+    if symbol not in values or not value.is_polynomial():
+        return {}
+    constant, line = value.xreplace({each: values[each] for each in values if each != symbol}).as_coeff_Add()
+    slope, rest = line.as_coeff_Mul()
+    return {symbol: -constant / slope * (1 + step) if constant else step} if rest == symbol else {}
+
+
 def _is_inside(value: Expr, domain: str, values: Mapping[Symbol, Expr]) -> bool:
     try:
         return bool(_INSIDE[domain](Numbers(lambda symbol, numbers: numbers(values[symbol]))(value)))
-    except ArithmeticError:
+    except (ArithmeticError, KeyError):  # the latter if it holds more than parameters
         return False

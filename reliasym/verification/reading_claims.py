@@ -4,15 +4,16 @@ import re
 from collections.abc import Mapping
 from functools import partial
 
-from sympy import Expr
+from sympy import Expr, Symbol
 
 from reliasym.derivation.atoms import LAPLACE, Atom
 from reliasym.errors import InputError, shorten
 from reliasym.model.conditions import violations
-from reliasym.model.expressions import constant, source_of
+from reliasym.model.expressions import constant, resolver, source_of, to_sympy
 from reliasym.model.model import Model
 from reliasym.model.settings import defaults, find_name, free_parameter
 from reliasym.text.fields import Field
+from reliasym.text.names import Names
 from reliasym.text.parser import parse
 from reliasym.text.tokens import exact_number
 from reliasym.text.tree import Call, Tree
@@ -50,11 +51,10 @@ def read_claim(entry: Field, reader: FormulaReader) -> list[Claim]:
         )
     points = _points(keys["at"], model, len(formulas))
     if len(entry.problems) == before:
-        points = [defaults(model) | point if printed else point for point in points]
-        for problem in (
-            each for point in points if keys["at"].given for each in violations(model, case, point)
-        ):
-            keys["at"].fail(problem.message)
+        points = [_with_defaults(model, point) if printed else point for point in points]
+        for point in points if keys["at"].given else ():
+            for message in _violations(model, case, point):
+                keys["at"].fail(message)
     extras = {
         "latex": keys["latex"].source() if isinstance(keys["latex"].value, str) else "",
         "note": keys["note"].text(),
@@ -133,7 +133,7 @@ def _points(at: Field, model: Model, rows: int) -> list[dict[str, Expr]]:
     points: list[dict[str, Expr]] = [{} for _ in range(rows)]
     for name, field in at.named().items():
         declared = field.attempt(partial(free_parameter, model, name))
-        values = [each.attempt(partial(constant, each.value)) for each in field.entries()]
+        values = [each.attempt(partial(_setting, model, each)) for each in field.entries()]
         if len(values) not in (1, rows):
             field.fail(f"{len(values)} values here, but {rows} under the claim's value")
         elif declared in points[0]:
@@ -141,4 +141,28 @@ def _points(at: Field, model: Model, rows: int) -> list[dict[str, Expr]]:
         elif declared and None not in values:
             for row, point in enumerate(points):
                 point[declared] = values[row % len(values)]
+    for point in points:
+        if both := sorted(
+            each.name for value in point.values() for each in value.free_symbols if each.name in point
+        ):
+            at.fail(f"{both[0]} is given a value, so no value here can be in terms of it")
+            break
     return points
+
+
+def _setting(model: Model, field: Field) -> Expr:
+    """A number, or an expression in other parameters, as where two rates coincide."""
+    tree = parse(source_of(field))
+    value = model.in_free_parameters(to_sympy(tree, resolver(Names(model.parameters))))
+    return value if value.free_symbols else constant(value)
+
+
+def _with_defaults(model: Model, point: Mapping[str, Expr]) -> dict[str, Expr]:
+    known = defaults(model)
+    values = {Symbol(name): value for name, value in known.items()}
+    return known | {name: value.xreplace(values) for name, value in point.items()}
+
+
+def _violations(model: Model, case: str | None, point: Mapping[str, Expr]) -> list[str]:
+    numbers = {name: value for name, value in point.items() if not value.free_symbols}
+    return [problem.message for problem in violations(model, case, numbers)]

@@ -11,8 +11,9 @@ from reliasym.model.model import Model
 from reliasym.model.parts import TIME_MEASURES
 from reliasym.text.fields import Field
 from reliasym.text.names import is_name
-from reliasym.text.tree import Call, Name, Tree, children
-from reliasym.verification.notation import OF_CLOCKS, Notation
+from reliasym.text.tree import Tree
+from reliasym.verification.notation import Notation
+from reliasym.verification.syntax import names_in
 
 if TYPE_CHECKING:
     from reliasym.verification.latex_reading import LatexReader
@@ -68,14 +69,6 @@ class FormulaReader:
             elif fields[name].attempt(partial(self.notation.value, trees[name])) is not None:
                 self.notation.definitions[name] = trees[name]
                 self._faulty.remove(name)
-
-
-def names_in(tree: Tree) -> list[str]:
-    """The names other than those of clocks, in order."""
-    if isinstance(tree, Name):
-        return [tree.name]
-    skipped = isinstance(tree, Call) and tree.function in OF_CLOCKS
-    return list(dict.fromkeys(name for child in children(tree)[skipped:] for name in names_in(child)))
 
 
 def _is_free(model: Model, name: str, field: Field) -> bool:

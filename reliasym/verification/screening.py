@@ -87,8 +87,9 @@ class Batch:
         match node.tree:
             case Sum(terms):
                 return part + terms[k][0] * (needed - own)
-            case Product(factors):
-                return part * (needed / own if factors[k][0] == 1 else own / needed)
+            case Product(factors):  # from the other factors, since this one may be zero
+                parts = [1.0 if place == k else self.values[each] for place, each in enumerate(node.children)]
+                return (needed / _combined(node.tree, parts)) ** factors[k][0]
             case Name():
                 return needed
         base, exponent = (self.values[each] for each in node.children)

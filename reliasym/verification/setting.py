@@ -1,8 +1,8 @@
 """The model as one claim sees it: under its case, and with the parameters that it fixes."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import fields, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 from sympy import Add, Expr, S, Symbol
 
@@ -16,9 +16,9 @@ from reliasym.derivation.kernel import Kernel
 from reliasym.derivation.process import FAILURE, declared_process
 from reliasym.errors import NoExactSolutionError, shorten
 from reliasym.model.model import Model
-from reliasym.model.parts import Declarations, Distribution, Parameter, Table, Transition, kept_clocks
+from reliasym.model.parts import Declarations, Distribution, Parameter, State, Table, Transition, kept_clocks
 from reliasym.model.settings import general_clocks
-from reliasym.verification.symbols import Result
+from reliasym.verification.symbols import Result, result_of
 
 Solution = tuple[Steps, Expr]
 _AFTER_FAILURE = {
@@ -67,7 +67,7 @@ class Setting:
         return declared.kernel
 
     def plainest(self, symbol: Atom) -> Expr:
-        """The one spelling of a kernel entry: 0 if there is no such arc, and p[i,j] if P[i,j] is just that."""
+        """The one spelling of a kernel entry: 0 where there is no arc, and p[i,j] if P[i,j] is that."""
         if not self.kernel.defines(symbol):
             return symbol
         entry = self.kernel.entry(symbol)
@@ -107,7 +107,7 @@ class Setting:
     def _solve(self, kind: str, index: str, start: str | None = None) -> Solution:
         analysis = self.analysis
         if start is not None:
-            state = self.kernel.process.nodes[self.kernel.process.by_label[start]].state
+            state = self._state(start)
             if state.status == "failed" and index in _AFTER_FAILURE.get(kind, ()):
                 return {}, _AFTER_FAILURE[kind][index]
             analysis = self._from(state.name)
@@ -119,12 +119,27 @@ class Setting:
             return _transform(analysis, index)
         node = self.kernel.process.by_label[index]
         if kind == "share":
-            return dict(analysis.long_run.steps), analysis.long_run.shares[
-                self.kernel.process.nodes[node].state.name
-            ]
+            return dict(analysis.long_run.steps), analysis.long_run.shares[self._state(index).name]
         if analysis.process.expanded:
             raise NoExactSolutionError("clocks overlap, so the states are not the regeneration points")
         return _visits_until_failure(analysis.failure, node) if kind == "bf" else _visit_rate(analysis, node)
+
+    def relation(self, name: str, start: str) -> Expr:
+        """The right side of the recursive relation for a measure's transform, from a state."""
+        state = self._state(start)
+        if state.status == "failed" and name in _AFTER_FAILURE["star"]:
+            return _AFTER_FAILURE["star"][name]
+        analysis = self._from(state.name)
+        equations, free = _relations(analysis, name)
+        onward = (
+            starred(each) * result_of("star", name, analysis.process.label(target))
+            for target, each in equations.arcs[equations.start].items()
+            if target != FAILURE
+        )
+        return Add(starred(free(equations.start)), *onward)
+
+    def _state(self, label: str) -> State:
+        return self.kernel.process.nodes[self.kernel.process.by_label[label]].state
 
     def _from(self, state: str) -> Analysis:
         """The analysis from a fresh start in another state. Its atoms mean what the kernel's do."""
@@ -138,22 +153,22 @@ class Setting:
         return self._starts[state]
 
 
+def _relations(analysis: Analysis, name: str) -> tuple[Equations, Callable[[int], Expr]]:
+    """The equations that a measure satisfies, and the free term in that of each node."""
+    if name == "mtsf":
+        return analysis.failure, lambda node: analysis.failure.arcs[node].get(FAILURE, S.Zero)
+    if name == "reliability":
+        return analysis.failure, analysis.failure.duration
+    measure = analysis.rewards["availability" if name == "point_availability" else name]
+    return analysis.renewal, partial(analysis.renewal.reward, measure)
+
+
 def _transform(analysis: Analysis, name: str) -> Solution:
     """The recursive relations at s. Discounting at rate s acts as one more way out of each epoch."""
     if name == "unreliability":
         steps, value = _transform(analysis, "reliability")
         return steps, 1 / LAPLACE - value
-    equations = analysis.failure if name in ("mtsf", "reliability") else analysis.renewal
-
-    def free(node: int) -> Expr:
-        if name == "mtsf":
-            return equations.arcs[node].get(FAILURE, S.Zero)
-        if name == "reliability":
-            return equations.duration(node)
-        return equations.reward(
-            analysis.rewards[name.removeprefix("point_") if name not in analysis.rewards else name], node
-        )
-
+    equations, free = _relations(analysis, name)
     rows = {}
     for node, row in equations.arcs.items():
         onward = {target: starred(each) for target, each in row.items() if target != FAILURE}

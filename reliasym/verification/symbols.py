@@ -21,7 +21,7 @@ class Result(Atom):
     __slots__ = ()
 
 
-def result(kind: str, *indices: str) -> Result:
+def result_of(kind: str, *indices: str) -> Result:
     return Result(f"{kind}[{','.join(indices)}]")
 
 
@@ -87,7 +87,7 @@ class States:
         count = 2 if node.name == "fire" else len(node.indices)
         labels = [self.labels[self.name(index)] for index in node.indices[:count]]
         if node.name in RESULTS:
-            return result(node.name, labels[0])
+            return result_of(node.name, labels[0])
         return atom(STARRED.get(node.name, node.name), *labels, *node.indices[count:])
 
     def written(self, name: str, symbol: Atom) -> Indexed:

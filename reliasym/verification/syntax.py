@@ -1,17 +1,28 @@
 """Walking, rebuilding and printing syntax trees, with everything kept in the order it was written."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
 
+from reliasym import limits
+from reliasym.errors import InputError
 from reliasym.text.tree import Call, Indexed, Name, Number, Power, Product, Sum, Tree, children
 
 ZERO, ONE = Number(Fraction(0)), Number(Fraction(1))
+OF_CLOCKS = ("lst", "mean", "moment", "density", "survival")  # their first argument names a clock
 
 
 def walk(tree: Tree) -> Iterator[Tree]:
     yield tree
     for child in children(tree):
         yield from walk(child)
+
+
+def names_in(tree: Tree) -> list[str]:
+    """The names other than those of clocks, in order."""
+    if isinstance(tree, Name):
+        return [tree.name]
+    skipped = isinstance(tree, Call) and tree.function in OF_CLOCKS
+    return list(dict.fromkeys(name for child in children(tree)[skipped:] for name in names_in(child)))
 
 
 def with_children(tree: Tree, new: Sequence[Tree]) -> Tree:
@@ -28,6 +39,31 @@ def with_children(tree: Tree, new: Sequence[Tree]) -> Tree:
 def mapped(tree: Tree, change: Callable[[Tree], Tree]) -> Tree:
     """The tree with `change` applied to each of its children."""
     return with_children(tree, [change(child) for child in children(tree)])
+
+
+class Inliner:
+    """Writes definitions out, each once, and stops at the limits."""
+
+    def __init__(self, definitions: Mapping[str, Tree]) -> None:
+        self._definitions = definitions
+        self._known: dict[str, tuple[Tree, int, int]] = {}
+
+    def written(self, tree: Tree) -> tuple[Tree, int, int]:
+        """The tree, its size and its depth."""
+        if isinstance(tree, Name) and tree.name in self._definitions:
+            if tree.name not in self._known:
+                self._known[tree.name] = self.written(self._definitions[tree.name])
+            return self._known[tree.name]
+        clocks = int(isinstance(tree, Call) and tree.function in OF_CLOCKS)
+        parts = [self.written(each) for each in children(tree)[clocks:]]
+        size, depth = 1 + sum(each[1] for each in parts), max((each[2] for each in parts), default=0)
+        if size > limits.EXPRESSION_SIZE:
+            raise InputError(
+                f"written out, the expression is past the limit of {limits.EXPRESSION_SIZE} symbols"
+            )
+        if depth > 2 * limits.NESTING:
+            raise InputError("written out, the expression is nested past the limit")
+        return with_children(tree, [*children(tree)[:clocks], *(each[0] for each in parts)]), size, depth + 1
 
 
 def negated(tree: Tree) -> Tree:

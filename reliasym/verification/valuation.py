@@ -1,21 +1,23 @@
 """The values of a claim's symbols at one point: given parameters, and a distribution for every clock."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from contextlib import suppress
 from functools import cached_property
 
 from flint import arb_mat, fmpq, fmpq_mat
-from sympy import Add, Expr, S, Tuple, factorial
+from sympy import Add, Dummy, Expr, Integral, Pow, S, Tuple, factorial
 
 from reliasym.derivation.atoms import Atom
-from reliasym.derivation.families import weighted_transform
+from reliasym.derivation.families import exponomial
 from reliasym.derivation.kernel import Kernel
 from reliasym.derivation.particular import specialised, weight_terms
 from reliasym.derivation.poles import Term
 from reliasym.derivation.transforms import Lst, Moment, Race, Under, weight_arguments
 from reliasym.model.parts import Distribution
-from reliasym.verification.arithmetic import Numbers, UnknownError, Value, fraction, is_exact, power
-from reliasym.verification.normal_form import Unit
+from reliasym.verification.arithmetic import Numbers, UnknownError, Value, is_exact
+from reliasym.verification.enclosures import enclosure, occupancy
+from reliasym.verification.factors import Unit
+from reliasym.verification.integrals import Decay
 from reliasym.verification.notation import Side
 from reliasym.verification.paths import is_path, path_value
 from reliasym.verification.setting import Setting
@@ -26,6 +28,10 @@ class InfiniteError(UnknownError):
     """A part of an expression is infinite."""
 
 
+class DivergenceError(UnknownError):
+    """An integral that a claim wrote out does not converge."""
+
+
 class Valuation:
     """Kernel entries are found from the chain under the clocks, and not from their closed forms."""
 
@@ -34,10 +40,9 @@ class Valuation:
     ) -> None:
         self.setting = setting
         self.values = values  # of the free parameters and of s
-        self.laws = {
-            name: Distribution(each.family, tuple(map(self._number, each.arguments)))
-            for name, each in {**setting.model.distributions(None), **laws}.items()
-        }
+        written = {**setting.model.distributions(None), **laws}
+        self.laws = {name: self._with_numbers(law) for name, law in written.items()}
+        self._arguments: dict[Expr, Expr] = {}
         self._entries: dict[tuple[Kernel, Atom], Value] = {}
         self._results: dict[Result, Value] = {}
         self._terms: dict[tuple[Expr, Expr], list[Term] | None] = {}
@@ -45,8 +50,9 @@ class Valuation:
         self._integrals: dict[tuple[Expr, str], Value] = {}
         self.of = self._numbers(setting.kernel)
 
-    def _number(self, value: Expr) -> Expr:
-        return self.setting.model.in_free_parameters(value).xreplace(self.values)
+    def _with_numbers(self, law: Distribution) -> Distribution:
+        free = map(self.setting.model.in_free_parameters, law.arguments)
+        return Distribution(law.family, tuple(substituted(each, self.values) for each in free))
 
     def side(self, side: Side) -> Value | None:
         """None for infinity, which only a symbol standing alone may be."""
@@ -60,11 +66,11 @@ class Valuation:
             raise
 
     def _numbers(self, kernel: Kernel) -> Numbers:
-        return Numbers(lambda value, numbers: self._lookup(kernel, value, numbers), lambda: self._scales)
+        return Numbers(lambda value, numbers: self._lookup(kernel, value, numbers))
 
     def _lookup(self, kernel: Kernel, value: Expr, numbers: Numbers) -> Value:
-        if value in self.values:
-            return numbers(self.values[value])
+        if value in self.values or value in self._arguments:
+            return numbers(self.values.get(value, self._arguments.get(value)))
         if value in (INFINITE, S.Infinity):
             raise InfiniteError("a part of the expression is infinite")
         if isinstance(value, Result):
@@ -77,8 +83,10 @@ class Valuation:
             return self._entries[kernel, value]
         if is_path(value):
             return numbers(path_value(self.setting, value))
-        if isinstance(value, Unit):
-            return power(*map(numbers, value.args))
+        if isinstance(value, Decay):
+            if (rate := numbers(value.args[0])) < 0:
+                raise DivergenceError("an integral does not converge")
+            return rate
         if isinstance(value, Lst | Moment | Race | Under):
             return self._transform(value, numbers)
         if value.is_Symbol and (spelled := kernel.spelled_out(value)) != value:
@@ -133,20 +141,14 @@ class Valuation:
         return self._terms[fired, others]
 
     def _transform(self, transform: Expr, numbers: Numbers) -> Value:
-        match transform.args:
-            case clock, order:
-                fired, others, x, chain = clock, Tuple(), S.Zero, []
-            case clock, order, x:
-                fired, others, chain = clock, Tuple(), []
-            case fired, others, order, x, *chain:
-                pass
+        fired, others, order, x, chain = _parts(transform)
         if not all(each.name in self.laws for each in (fired, *others) if each.name):
             raise UnknownError("a clock that never runs has no distribution")
         terms, at = self._weight_terms(fired, others), numbers(x)
         if at < 0:
             raise UnknownError("a transform is taken at a negative argument")
         if terms is None:
-            return self._special(transform, x, at, numbers)
+            return self._special(transform, at, numbers)
         generator, column = chain or (Tuple(Tuple(0)), 0)
         total = fmpq(0)
         for term in terms:
@@ -165,24 +167,49 @@ class Valuation:
             self._rows[key] = matrix(size, size, entries).solve(matrix(size, 1, start)).entries()
         return self._rows[key]
 
-    def _special(self, transform: Expr, x: Expr, at: Value, numbers: Numbers) -> Value:
+    def _special(self, transform: Expr, at: Value, numbers: Numbers) -> Value:
         """With a clock that is not phase-type."""
         key = transform, str(at)
         if key not in self._integrals:
-            if at == 0 and x != 0:
-                transform = transform.xreplace({x: S.Zero})
-            self._integrals[key] = numbers(specialised(transform, self.laws))
+            fired, others, order, x, chain = _parts(transform)
+            laws = self._in_symbols
+            closed = specialised(transform.xreplace({x: S.Zero}) if at == 0 else transform, laws)
+            if not closed.has(Integral):
+                self._integrals[key] = numbers(closed)
+            else:
+                chance = (
+                    occupancy([list(map(numbers, row)) for row in chain[0]], int(chain[1])) if chain else None
+                )
+                rivals = [laws[each.name] for each in others]
+                ball = enclosure(laws.get(fired.name), rivals, int(order), at, chance, numbers)
+                self._integrals[key] = ball * (-1) ** int(order) if isinstance(transform, Lst) else ball
         return self._integrals[key]
 
     @cached_property
-    def _scales(self) -> Sequence[float]:
-        """The means of the clocks, about which an integrand has its weight."""
-        means = (weighted_transform(each, 1, S.Zero) for each in self.laws.values())
-        found = sorted(
-            float(fraction(self.of(each))) for each in means if each is not None and each.is_finite
-        )
-        return [
-            each
-            for at, each in enumerate(found)
-            if at == 0 or each > 1.5 * found[at - 1] or each == found[-1]
-        ]
+    def _in_symbols(self) -> dict[str, Distribution]:
+        """The distributions with a symbol for each argument, so that all the arithmetic is done in balls."""
+
+        def named(argument: Expr) -> Expr:
+            self._arguments[symbol := Dummy()] = argument
+            return symbol if argument != 0 else argument
+
+        return {
+            name: law if exponomial(law) else Distribution(law.family, tuple(map(named, law.arguments)))
+            for name, law in self.laws.items()
+        }
+
+
+def _parts(transform: Expr) -> tuple[Expr, Expr, Expr, Expr, list[Expr]]:
+    """The clock that fires, the others, the power of t, the argument, and the chain under the clocks."""
+    if isinstance(transform, Lst | Moment):
+        clock, order, *x = transform.args
+        return clock, Tuple(), order, x[0] if x else S.Zero, []
+    fired, others, order, x, *chain = transform.args
+    return fired, others, order, x, chain
+
+
+def substituted(value: Expr, values: Mapping[Expr, Expr]) -> Expr:
+    """A power that is not whole is left as it stands, since SymPy can take for ever over a root."""
+    roots = (each for each in value.atoms(Pow) if not each.exp.is_Integer)
+    kept = {each: Unit(*(substituted(part, values) for part in each.args)) for each in roots}
+    return value.xreplace({**values, **kept})

@@ -1,0 +1,156 @@
+"""Transforms that have no closed form, as balls that are proved to hold the true value.
+
+Arb integrates in u = log t, where every density is analytic near the real line. What is left out below
+some small time and beyond some large one is bounded by the survival functions, and added to the radius.
+"""
+
+import operator
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import reduce
+from itertools import pairwise
+from math import prod
+from typing import Any
+
+import flint
+import sympy
+from flint import acb, acb_mat, arb
+from sympy import Dummy, Expr
+
+from reliasym.derivation.families import density_and_survival, weighted_transform
+from reliasym.model.parts import Distribution
+from reliasym.verification.arithmetic import Numbers, UnknownError, Value
+
+Curve = Callable[[Any], Any]  # of a complex ball
+_BITS, _GOAL = 192, 128  # worked with, and aimed at
+_MOST_EVALUATIONS = 20_000
+_TIME = Dummy("t")
+_FUNCTIONS: dict[type, Callable[..., Any]] = {
+    sympy.Add: lambda *terms: reduce(operator.add, terms),
+    sympy.Mul: lambda *factors: reduce(operator.mul, factors),
+    sympy.Pow: operator.pow,
+    sympy.exp: acb.exp,
+    sympy.log: acb.log,
+    sympy.erfc: acb.erfc,
+    sympy.uppergamma: lambda shape, x: x.gamma_upper(shape),
+}
+
+
+def _curve(value: Expr, numbers: Numbers) -> Curve:
+    if not value.has(_TIME):
+        constant = acb(numbers(value))
+        return lambda _: constant
+    if value == _TIME:
+        return lambda t: t
+    function, parts = _FUNCTIONS[type(value)], [_curve(each, numbers) for each in value.args]
+    return lambda t: function(*(part(t) for part in parts))
+
+
+@dataclass(frozen=True)
+class _Clock:
+    """It fires between `low` and `high`, where the two curves apply."""
+
+    density: Curve
+    survival: Curve
+    low: Value = 0
+    high: Value | None = None
+
+    def outlasts(self, time: Value) -> Value:
+        return arb(1) if time <= self.low else self.survival(acb(time)).real
+
+
+def _clock(law: Distribution, numbers: Numbers) -> _Clock:
+    if law.family not in ("deterministic", "uniform"):
+        density, survival = (_curve(each, numbers) for each in density_and_survival(law, _TIME))
+        return _Clock(density, survival)
+    low, high = numbers(law.arguments[0]), numbers(law.arguments[-1])
+    return _Clock(lambda _: 1 / acb(high - low), lambda t: (high - t) / (high - low), low, high)
+
+
+def occupancy(generator: Sequence[Sequence[Value]], column: int) -> Curve:
+    """Entry (0, column) of e^(Qt). By uniformisation at rate q, its size is at most e^(q(|t| - Re t))."""
+    matrix, rate = acb_mat(generator), reduce(arb.max, (arb(-row[at]) for at, row in enumerate(generator)))
+
+    def entry(t: Any) -> Any:
+        if rate * t.rad() < 1:
+            return (matrix * t).exp()[0, column]
+        imaginary = t.imag.abs_upper()
+        size = (rate * imaginary * imaginary / (2 * t.real.lower())).exp() if t.real > 0 else arb("inf")
+        return acb(arb(0, size.upper()), arb(0, size.upper()))
+
+    return entry
+
+
+@flint.ctx.workprec(_BITS)  # type: ignore[untyped-decorator]
+def enclosure(
+    fired: Distribution | None,
+    others: Sequence[Distribution],
+    order: int,
+    x: Value,
+    chance: Curve | None,
+    numbers: Numbers,
+) -> Value:
+    """∫ t^order e^(-xt) × density of `fired` × survival of `others` × a probability `chance`, for x >= 0."""
+    laws = [fired, *others] if fired else list(others)
+    clocks = [_clock(law, numbers) for law in laws]
+    limits = [each.high for each in clocks if each.high is not None]
+    end, tail = (min(limits), 0) if limits else _tail(laws[0], clocks, order + (fired is None), x, numbers)
+    start, head = (clocks[0].low, 0) if fired and clocks[0].low > 0 else _head(clocks, fired is not None, end)
+    cuts = sorted(each.low for each in clocks if start < each.low < end)
+    if not all(
+        a < b or a > b or a == b
+        for each in clocks
+        for a in (each.low, each.high or 0)
+        for b in (start, *cuts, end)
+    ):
+        raise UnknownError("two times cannot be told apart")
+    total = arb(0, (head + tail + arb(0)).abs_upper())
+    for low, high in pairwise([start, *cuts, end]) if start < end else ():
+        running = [each.survival for each in clocks[fired is not None :] if each.low <= low]
+        curves = [*running, *([chance] if chance else []), *([clocks[0].density] if fired else [])]
+        total += _integral(curves, order, x, low, high)
+    if not (total.rel_accuracy_bits() > 40 or total.rad() < 2.0**-_GOAL):
+        raise UnknownError("an integral could not be enclosed closely enough")
+    return total
+
+
+def _integral(curves: Sequence[Curve], order: int, x: Value, low: Value, high: Value) -> Value:
+    def integrand(u: Any, _: bool) -> Any:
+        if not u.imag.abs_upper() < 1:  # within that, t and t³ are clear of the branch cuts
+            return acb("nan")
+        t = u.exp()
+        return prod((curve(t) for curve in curves), start=((order + 1) * u - x * t).exp())
+
+    ends = arb(low).log(), arb(high).log()
+    return acb.integral(
+        integrand,
+        *ends,
+        rel_tol=2.0**-_GOAL,
+        abs_tol=2.0 ** -(_GOAL + 20),
+        eval_limit=_MOST_EVALUATIONS,
+        use_heap=True,
+    ).real
+
+
+def _head(clocks: Sequence[_Clock], is_fired: bool, end: Value) -> tuple[Value, Value]:
+    """A time below 1 and `end`, and a bound on the integral up to it."""
+    for doubling in range(4, 24):
+        start = arb(end).min(1).lower() / arb(2) ** 2**doubling
+        bound = 1 - clocks[0].outlasts(start) if is_fired else start
+        if bound < 2.0 ** -(_GOAL + 10):
+            break
+    return start, bound.abs_upper()
+
+
+def _tail(
+    first: Distribution, clocks: Sequence[_Clock], order: int, x: Value, numbers: Numbers
+) -> tuple[Value, Value]:
+    """A time R, and a bound on the integral beyond it, from E[T^n; T > R]² <= E[T^2n]·P(T > R)."""
+    moment = arb(numbers(weighted_transform(first, 2 * order, sympy.S.Zero))) if order else arb(1)
+    for doubling in range(-40, 600):
+        end = arb(2) ** doubling
+        alone, *rivals = (each.outlasts(end).abs_upper() for each in clocks)
+        bound = prod(rivals, start=(moment * alone).abs_upper().sqrt() * (-x * end).exp())
+        if bound < 2.0 ** -(_GOAL + 10):
+            break
+    return end, bound.abs_upper()

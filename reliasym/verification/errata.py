@@ -1,0 +1,197 @@
+"""Verdicts as documents: the LaTeX errata report, and the table that Jupyter shows."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from reliasym import rendering
+from reliasym.errors import shorten
+from reliasym.model.expressions import to_text
+from reliasym.report.escaping import html_text, latex_text
+from reliasym.report.formulas import PAGE_MEASURE
+from reliasym.report.maths.boxes import EQUALS, Box, Glyph, Sign, row
+from reliasym.report.maths.breaking import Cell, Equation, arrange, break_lines
+from reliasym.report.maths.latex import latex, latex_display
+from reliasym.report.maths.mathml import mathml, mathml_display
+from reliasym.text.tree import Name, Tree
+from reliasym.verification.claims import Claims, Omission
+from reliasym.verification.counterexamples import Counterexample, approximately
+from reliasym.verification.notation import Notation, Side
+from reliasym.verification.syntax import names_in, walk
+from reliasym.verification.typesetting import Typesetter, number
+
+if TYPE_CHECKING:
+    from reliasym.verification.verdicts import Verdict
+
+Words = Sequence[str | Box]  # a sentence with formulas in it
+_CELL_MEASURE = 26.0  # ems, within a sentence or a table
+_LONGEST_FORMULA = 2_500  # symbols and operations
+_LONGEST_TEXT = 2_000  # characters
+_MOST_STATES = 60  # in the key to the subscripts
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One verdict, laid out. `definitions` are those that no earlier finding used."""
+
+    verdict: "Verdict"
+    given: Words
+    printed: Equation
+    definitions: list[Equation]
+    reason: str
+    counterexample: Words
+    halves: str
+    edits: list[Words]
+    repaired: list[Equation]
+    correct: Equation | None
+    remarks: list[str]
+
+
+class _Findings:
+    def __init__(self, notation: Notation) -> None:
+        self._notation, self.typeset = notation, Typesetter(notation)
+        self._defined: set[str] = set()
+
+    def __call__(self, verdict: "Verdict") -> Finding:
+        claim, repair = verdict._claim, verdict._repair
+        left = self._box(claim.quantity.tree)
+        changes = repair.changes.items() if repair else ()
+        sentences = repair.edits if repair else ()
+        trees = [claim.quantity.tree, claim.formula.tree, *(tree for _, tree in changes)]
+        return Finding(
+            verdict,
+            self._given(verdict),
+            Equation(left, number(claim.digits.plain) if claim.digits else self._box(claim.formula.tree)),
+            [each for tree in trees for each in self._definitions(tree)],
+            verdict.reason if verdict._needs_reason else "",
+            self._counterexample(verdict.counterexample) if verdict.counterexample else (),
+            verdict._halves,
+            [
+                [each if isinstance(each, str) else self._box(each, True) for each in words]
+                for words in sentences
+            ],
+            [Equation(self._box(Name(name)) if name else left, self._box(tree)) for name, tree in changes],
+            self._correct(verdict, left),
+            verdict._remarks,
+        )
+
+    def _box(self, tree: Tree, flat: bool = False) -> Box:
+        if sum(1 for _ in walk(tree)) > _LONGEST_FORMULA:
+            return Glyph("(too long to print; the JSON has it)", "words")
+        return self.typeset(tree, flat)
+
+    def _definitions(self, tree: Tree) -> Iterator[Equation]:
+        for name in names_in(tree):
+            if name in self._notation.definitions and name not in self._defined:
+                self._defined.add(name)
+                yield Equation(self._box(Name(name)), self._box(self._notation.definitions[name]))
+                yield from self._definitions(self._notation.definitions[name])
+
+    def _correct(self, verdict: "Verdict", left: Box) -> Equation | None:
+        correct = verdict._correct
+        if correct is None or verdict.correct == verdict.suggestion:
+            return None
+        return Equation(left, self._box(correct.tree) if isinstance(correct, Side) else number(correct))
+
+    def _given(self, verdict: "Verdict") -> Words:
+        """The case, and the values that are not the model's defaults."""
+        claim, parameters = verdict._claim, self._notation.model.parameters
+        values = (
+            row(self._box(Name(name)), EQUALS, self._box(self._notation.parse(to_text(value)), True))
+            for name, value in claim.at.items()
+            if not (claim.digits and value == parameters[name].default)
+        )
+        return _listed([*([f"case {shorten(claim.case)}"] if claim.case else []), *values])
+
+    def _counterexample(self, example: Counterexample) -> Words:
+        values = (
+            row(self._box(Name(name)), EQUALS, number(value))
+            for name, value in example.parameters.items()
+            if name in example.involved
+        )
+        laws = (f"{name} {law}" for name, law in example.distributions.items() if name in example.involved)
+        conditions = _listed([*values, *laws])
+        return [
+            *(["At ", *conditions, ", the"] if conditions else ["The"]),
+            *(" formula gives ", _value(example.claimed), ", and the true value is ", _value(example.actual)),
+            *(["; they differ by ", number(example.difference.lstrip("-"))] if example.is_close else []),
+            ".",
+        ]
+
+
+def _value(written: str) -> Box:
+    exact, *decimal = approximately(written).split(" ")
+    return row(number(exact), Sign(decimal[0], "relation"), number(decimal[1])) if decimal else number(exact)
+
+
+def _listed(items: Words) -> Words:
+    return [each for item in items for each in (", ", item)][1:]
+
+
+def _pieces(box: Box) -> list[Box]:
+    return break_lines(box, _CELL_MEASURE)
+
+
+def _lines(equations: Sequence[Equation]) -> list[list[Cell]]:
+    return arrange(equations, PAGE_MEASURE, len(equations) > 2, "")
+
+
+def _latex_words(words: Words, style: str = "") -> str:
+    return "".join(
+        latex_text(each)
+        if isinstance(each, str)
+        else " ".join(f"${style}{latex(part)}$" for part in _pieces(each))
+        for each in words
+    )
+
+
+def _html_words(words: Words) -> str:
+    return "".join(
+        html_text(each) if isinstance(each, str) else " ".join(map(mathml, _pieces(each))) for each in words
+    )
+
+
+def latex_report(verdicts: Sequence["Verdict"], claims: Claims, summary: str) -> str:
+    findings, model = _Findings(claims.notation), claims.notation.model
+    # In the order of the report, so that each definition stands where it is first needed.
+    groups = {
+        outcome: [findings(each) for each in verdicts if each.verdict == outcome]
+        for outcome in ("fails", "undecided", "holds")
+    }
+    used = frozenset(findings.typeset.used)
+    filters = {
+        "text": lambda text: latex_text(shorten(" ".join(text.split()), _LONGEST_TEXT)),
+        "label": lambda text: latex_text(shorten(text)),
+        "words": _latex_words,
+        "display": lambda equations: latex_display(_lines(equations)),
+        "inline": lambda each: _latex_words([row(each.left, EQUALS, each.right)], r"\displaystyle "),
+    }
+    functions = {
+        "entry": lambda kind, labels: _latex_words(
+            [findings.typeset.entry(kind, tuple(f"?{e}" for e in labels))]
+        )
+    }
+    labels = claims.notation.states.labels
+    renamed = {label: name for name, label in labels.items() if not name.endswith(label)}
+    template = rendering.environment(filters, functions).get_template("errata/errata.tex.jinja")
+    return template.render(
+        claims=claims,
+        title=model.title or model.name,
+        summary=summary,
+        groups=groups,
+        used=used,
+        states=list(renamed.items())[:_MOST_STATES],
+    )
+
+
+def html_table(
+    verdicts: Sequence["Verdict"], notation: Notation, heading: str = "", left_out: Sequence[Omission] = ()
+) -> str:
+    filters = {
+        "text": lambda text: html_text(shorten(text, _LONGEST_TEXT)),
+        "words": _html_words,
+        "display": lambda equations: mathml_display(_lines(equations)),
+    }
+    findings = list(map(_Findings(notation), verdicts))
+    template = rendering.environment(filters, {}).get_template("errata/verdicts.html.jinja")
+    return template.render(heading=heading, findings=findings, left_out=left_out)

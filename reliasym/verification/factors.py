@@ -1,0 +1,96 @@
+"""Irreducible factors, and what is known of their signs."""
+
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import flint
+import sympy
+from sympy import Expr, Function, Mul, S
+
+from reliasym.derivation.algebra import MODERATE, Polynomial, Ring
+
+Factors = list[tuple[Expr, int]]  # each with its power, which is negative in the denominator
+
+
+class Opaque(Function):  # type: ignore[misc]
+    """A function that SymPy leaves alone."""
+
+    is_number = False
+
+    def _eval_evalf(self, precision: int) -> None:
+        return None
+
+    def _eval_is_commutative(self) -> bool:
+        return True
+
+
+class Unit(Opaque):
+    """Unit(base, exponent): a power that SymPy will neither merge with another nor take apart."""
+
+    def _sympystr(self, printer: Any) -> str:
+        return "({})^({})".format(*map(printer.doprint, self.args))
+
+
+class Sign(Opaque):
+    """Sign(f): 1 or -1, for an irreducible f whose sign may differ from one point to another."""
+
+
+def irreducibles(polynomial: Polynomial) -> tuple[int, list[tuple[Polynomial, int]]]:
+    """Through the rationals, since FLINT's wrapper cannot sort integer factors with large coefficients."""
+    integers = polynomial.context()
+    rationals = flint.fmpq_mpoly_ctx.get(integers.names(), integers.ordering())
+    number, factors = rationals.from_dict(polynomial.to_dict()).factor()
+    return int(number), [
+        (integers.from_dict({powers: each.p for powers, each in factor.terms()}), int(times))
+        for factor, times in factors
+    ]
+
+
+@dataclass(frozen=True)
+class Region:
+    """Where the `positive` symbols are above zero, and some irreducible polynomials have given `signs`."""
+
+    positive: Collection[Expr]
+    signs: Mapping[Expr, int] = field(default_factory=dict)
+
+    def where(self, signs: Mapping[Expr, int]) -> "Region":
+        return replace(self, signs={**self.signs, **signs})
+
+    def given_positive(self, values: Iterable[Expr]) -> "Region":
+        """Of each value that has one factor of unknown sign, that sign follows."""
+        signs = (self.sign(value).as_coeff_Mul() for value in values)
+        return self.where({each.args[0]: int(sign) for sign, each in signs if isinstance(each, Sign)})
+
+    def factors(self, value: Expr) -> tuple[int, Factors, Factors]:
+        """A sign, the factors that are positive, and those that may not be. Zero has the sign 0."""
+        ring = Ring([value], MODERATE)
+        sign, positive, others = 1, [], []
+        for polynomial, side in zip(ring.ratio(value), (1, -1), strict=True):
+            if polynomial.is_zero():
+                return 0, [], []
+            number, factors = irreducibles(polynomial)
+            sign *= 1 if number > 0 else -1
+            primes = sympy.factorint(abs(number), limit=1000)
+            positive += [(S(prime), side * times) for prime, times in primes.items()]
+            for factor, times in factors:
+                written = ring.expanded(factor)
+                if known := 1 if self._is_positive(written) else self.signs.get(written):
+                    sign *= known**times
+                    positive.append((known * written, side * times))
+                else:
+                    others.append((written, side * times))
+        return sign, positive, others
+
+    def sign(self, value: Expr) -> Expr:
+        sign, _, others = self.factors(value)
+        return sign * Mul(*(Sign(factor) for factor, times in others if times % 2))
+
+    def _is_positive(self, value: Expr) -> bool:
+        if value.is_Add or value.is_Mul:
+            return all(map(self._is_positive, value.args))
+        if value.is_Pow or isinstance(value, Unit):
+            return self._is_positive(value.args[0])
+        if value.is_Rational or value in (S.Exp1, S.Pi):
+            return bool(value > 0)
+        return value in self.positive or self.signs.get(value) == 1

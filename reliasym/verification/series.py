@@ -1,0 +1,49 @@
+"""One spelling for a finite sum whose number of terms is a parameter, as with Erlang's k phases."""
+
+from collections.abc import Callable
+
+from sympy import Add, Dummy, Expr, S, Sum
+
+LONGEST_SHIFT = 50
+INDICES = [Dummy("j", dummy_index=100 + depth) for depth in range(8)]
+
+
+class Series:
+    """`lowest` gives a value's normal form in lowest terms, and `normal` its normal form."""
+
+    def __init__(self, normal: Callable[[Expr], Expr], lowest: Callable[[Expr], Expr]) -> None:
+        self._normal, self._lowest = normal, lowest
+        self._known: dict[tuple[Expr, Expr], Expr] = {}
+        self._depth = 0
+
+    def __call__(self, value: Expr) -> Expr:
+        if self._depth == len(INDICES):
+            return value
+        *inner, (index, first, last) = value.limits
+        term = Sum(value.function, *inner) if inner else value.function
+        length = self._lowest(last - first + 1)
+        # A sum to k + 2 is the sum to k and two more terms.
+        extra = length.as_coeff_Add()[0]
+        peeled = extra.is_Integer and 0 < extra <= LONGEST_SHIFT and not (self._depth or term.has(Sum))
+        length, ends = (length - extra, range(extra)) if peeled else (length, range(0))
+        total = Add(*(self._normal(term.xreplace({index: first + length + at})) for at in ends))
+        if length == 0:
+            return total
+        j = INDICES[self._depth]
+        self._depth += 1
+        try:
+            terms = (each.xreplace({index: first + j}) for each in Add.make_args(term))
+            return total + Add(*(self._from_zero(each, j, length) for each in terms))
+        finally:
+            self._depth -= 1
+
+    def _from_zero(self, term: Expr, j: Expr, length: Expr) -> Expr:
+        """The sum for 0 <= j < length is fixed by its first term and by the ratio of successive terms."""
+        whole = Sum(self._normal(term), (j, 0, length - 1))
+        start = term.xreplace({j: S.Zero})
+        if start.has(S.ComplexInfinity, S.NaN) or (start := self._lowest(start)) == 0:
+            return whole
+        ratio = self._lowest(self._normal(term.xreplace({j: j + 1})) / self._normal(term))
+        if not ratio.has(j):
+            return start * (length if ratio == 1 else (self._normal(ratio**length) - 1) / (ratio - 1))
+        return start * self._known.setdefault((ratio, length), whole / start)
