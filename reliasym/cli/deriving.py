@@ -1,5 +1,8 @@
 """`derive`."""
 
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import click
@@ -7,6 +10,18 @@ import click
 from reliasym.cli import options
 from reliasym.cli.console import note, progress
 from reliasym.outputs import write_outputs
+
+
+@contextmanager
+def _seldom_collecting() -> Iterator[None]:
+    """Formulas are many small objects and few cycles; searching them for cycles takes a quarter of a run."""
+    thresholds = gc.get_threshold()
+    gc.set_threshold(1_000_000)
+    try:
+        yield
+    finally:
+        gc.freeze()  # or all that was made would be searched at once, and again on exit
+        gc.set_threshold(*thresholds)
 
 
 @click.command()
@@ -40,6 +55,7 @@ def derive(
 
     --set changes the values in the table and the figures; the formulas stay symbolic.
     """
+    click.get_current_context().with_resource(_seldom_collecting())
     from reliasym.report import pages
     from reliasym.report.composing import derivation
     from reliasym.report.outline import outline

@@ -1,21 +1,30 @@
 """Writing a polynomial briefly, as the papers do: factors kept, and shared ones taken out of sums."""
 
 from collections.abc import Mapping, Sequence
+from weakref import WeakKeyDictionary
 
-from sympy import Add, Expr, Integer, Mul, S
+from sympy import Add, Expr, Integer, Mul, S, exp
 
 from reliasym.derivation.algebra import READABLE, Polynomial, Ring
 from reliasym.errors import TooLargeError
 
+# For each ring, the factors met so far: whether each reads better negated, and how it is then written.
+_WRITTEN: WeakKeyDictionary[Ring, dict[str, tuple[bool, Expr]]] = WeakKeyDictionary()
+
 
 def length(value: Expr, known: dict[Expr, int] | None = None) -> int:
     """Symbols and numbers in an expression as written. Shared parts count each time but are visited once."""
-    known = {} if known is None else known
-    if not value.args:
+    parts = value.args
+    if not parts:
         return 0 if value is S.NegativeOne else 1
-    if value not in known:
-        known[value] = sum(length(each, known) for each in value.args)
-    return known[value]
+    known = {} if known is None else known
+    total = known.get(value)
+    if total is None:
+        total = 0
+        for each in parts:
+            total += 1 if each.is_Symbol else length(each, known)
+        known[value] = total
+    return total
 
 
 def tidy(value: Expr) -> Expr:
@@ -28,6 +37,16 @@ def tidy(value: Expr) -> Expr:
     except TooLargeError:
         return value
     return min(quotient(ring, top, bottom), value, key=length)
+
+
+def mirrored(value: Expr) -> Expr:
+    """With e^(-x) for each e^x. A ring puts e^(-x) below the line; between two mirrorings it stays above."""
+    if isinstance(value, exp) and not value.is_number:
+        return exp(-value.exp)
+    if value.is_Add or value.is_Mul or (value.is_Pow and value.exp.is_Integer):
+        parts = tuple(map(mirrored, value.args))
+        return value if parts == value.args else value.func(*parts)
+    return value
 
 
 def quotient(ring: Ring, top: Polynomial, bottom: Polynomial) -> Expr:
@@ -43,11 +62,13 @@ def _factors(ring: Ring, polynomial: Polynomial, sign: int) -> list[tuple[Expr, 
         return [(ring.expanded(polynomial), sign)]
     number, factors = polynomial.factor()
     found = [(Integer(int(number)), sign)]
+    written = _WRITTEN.setdefault(ring, {})
     for factor, power in factors:
-        if ring.looks_negative(factor):
-            factor = -factor
-            found.append((S.NegativeOne, power))
-        found.append((_horner(ring, factor), sign * power))
+        if (key := str(factor)) not in written:
+            negative = len(factor) > 1 and ring.looks_negative(factor)
+            written[key] = negative, _horner(ring, -factor if negative else factor)
+        negative, value = written[key]
+        found += [(S.NegativeOne, power)] * negative + [(value, sign * power)]
     return found
 
 
@@ -84,18 +105,22 @@ def grouped(ring: Ring, coefficients: Mapping[Expr, Polynomial]) -> Expr:
 def _most_shared(ring: Ring, polynomials: Sequence[Polynomial]) -> Polynomial | None:
     """The factor whose removal saves the most writing, if any is in two of the polynomials."""
     holders: dict[str, list[Polynomial]] = {}
-    for polynomial in polynomials:
+    for polynomial in polynomials if polynomials[1:] else ():
         for factor, _ in polynomial.factor()[1]:
-            holders.setdefault(str(factor), []).append(-factor if ring.looks_negative(factor) else factor)
+            holders.setdefault(str(factor), []).append(factor)
     best = max(holders.values(), key=lambda each: (len(each) - 1) * len(each[0]), default=[])
-    return best[0] if len(best) > 1 else None
+    if len(best) < 2:
+        return None
+    return -best[0] if ring.looks_negative(best[0]) else best[0]
 
 
 def with_row_sums(ring: Ring, polynomial: Polynomial, rows: Sequence[Sequence[int]]) -> Polynomial:
     """An equal polynomial with fewer terms, given that the generators in each row sum to 1."""
     while True:
         options = [polynomial, *(each for row in rows for each in _shifts(ring, polynomial, row))]
-        best = min(options, key=lambda each: (len(each), sum(map(sum, each.monoms()))))
+        fewest = min(map(len, options))
+        best, *rivals = (each for each in options if len(each) == fewest)
+        best = min(best, *rivals, key=lambda each: sum(map(sum, each.monoms()))) if rivals else best
         if best is polynomial:
             return best
         polynomial = best

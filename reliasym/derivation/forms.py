@@ -1,16 +1,21 @@
 """N/D for reading: as short as it can be made, or not at all."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
-from sympy import Add, Expr, S
+from sympy import Add, Expr, Integer, Mul, S, factorrat
 
 from reliasym.derivation.algebra import Polynomial
 from reliasym.derivation.atoms import DURATIONS, Atom
-from reliasym.derivation.compact import compact, grouped, length, with_row_sums
+from reliasym.derivation.compact import compact, grouped, length, mirrored, tidy, with_row_sums
 from reliasym.derivation.equations import Equations
 from reliasym.derivation.quotients import Level, Polynomials
 from reliasym.errors import TooLargeError
+
+_MOST_TERMS = 260
+_SHORT_SUM = 16  # symbols in a sum that is worth multiplying out, to see what cancels
+_Powers = Counter[Expr]
 
 
 @dataclass(frozen=True)
@@ -39,11 +44,61 @@ def shortest(attempts: Iterable[Callable[[], Form | None]]) -> Form | None:
     return min((form for form in forms if form), key=lambda form: form.length, default=None)
 
 
-def factored_form(solved: Polynomials) -> Form:
-    """Each polynomial factored and nested."""
+def factored_form(solved: Polynomials) -> Form | None:
+    """Each polynomial factored and nested. None if that would take long and still not be readable."""
+    if sum(map(len, (*solved.numerators.values(), solved.denominator))) > _MOST_TERMS:
+        return None
     solved = solved.with_positive_denominator()
     numerators = {name: compact(solved.ring, each) for name, each in solved.numerators.items()}
     return Form(numerators, compact(solved.ring, solved.denominator))
+
+
+def cleared_form(form: Form) -> Form:
+    """With no fraction inside a numerator or the denominator. Nothing is multiplied out."""
+    known: dict[Expr, _Powers] = {}
+    parts = [_powers(each, known) for each in (form.denominator, *form.numerators.values())]
+    bottom, *tops = _without(parts, _common([each for each in parts if S.Zero not in each]))
+    return Form(dict(zip(form.numerators, tops, strict=True)), bottom)
+
+
+def _powers(value: Expr, known: dict[Expr, _Powers]) -> _Powers:
+    """The value as a product of whole powers of things that hold no fraction."""
+    if value not in known:
+        found: _Powers = Counter()
+        if value.is_Add:
+            terms = [_powers(each, known) for each in value.args]
+            found = _common(terms)
+            rest = Add(*_without(terms, found))
+            rest = mirrored(tidy(mirrored(rest))) if length(rest) <= _SHORT_SUM else rest
+            for base, power in (
+                each.as_base_exp() if each.is_Pow and each.exp.is_Integer else (each, 1)
+                for each in Mul.make_args(rest)
+            ):
+                found.update(_scaled(Counter({base: 1}) if base.is_Add else _powers(base, known), int(power)))
+        elif value.is_Mul:
+            for each in value.args:
+                found.update(_powers(each, known))
+        elif value.is_Pow and value.exp.is_Integer:
+            found = _scaled(_powers(value.base, known), int(value.exp))
+        elif value.is_Rational:
+            found.update({Integer(prime): int(n) for prime, n in factorrat(value, limit=100).items()})
+        else:
+            found[value] = 1
+        known[value] = found
+    return known[value]
+
+
+def _scaled(powers: _Powers, by: int) -> _Powers:
+    return Counter({base: power * by for base, power in powers.items()})
+
+
+def _common(products: Sequence[_Powers]) -> _Powers:
+    bases = dict.fromkeys(base for each in products for base in each if base is not S.NegativeOne)
+    return Counter({base: min(each[base] for each in products) for base in bases})
+
+
+def _without(products: Sequence[_Powers], common: _Powers) -> list[Expr]:
+    return [Mul(*(base ** (each[base] - common[base]) for base in {**each, **common})) for each in products]
 
 
 def paper_form(solved: Polynomials, equations: Equations | None) -> Form:

@@ -10,9 +10,10 @@ from sympy import Expr
 from reliasym.derivation.algebra import READABLE
 from reliasym.derivation.analysis import Analysis
 from reliasym.derivation.atoms import LAPLACE, Atom
+from reliasym.derivation.compact import length, mirrored
 from reliasym.derivation.equations import Equations
 from reliasym.derivation.families import exponomial
-from reliasym.derivation.forms import Form, factored_form, paper_form, shortest
+from reliasym.derivation.forms import Form, cleared_form, factored_form, paper_form, shortest
 from reliasym.derivation.poles import Term, find_poles
 from reliasym.derivation.quotients import (
     Level,
@@ -26,6 +27,7 @@ from reliasym.errors import TooLargeError
 
 Detail = Literal["kernel", "transforms", "parameters"]
 _MOST_ARCS = 300
+_PAST_MENDING = 160  # symbols in a denominator that lowest terms would not make readable
 
 
 @dataclass(frozen=True)
@@ -90,15 +92,22 @@ class Readable:
     ) -> Form | None:
         analysis = self.analysis
         level = analysis.general if detail == "transforms" else analysis.particular
-        cleared = shortest(
-            [
-                lambda: factored_form(solve(lambda value: analysis.kernel.spelled_out(level(value)))),
-                lambda: factored_form(solve(level)),
-            ]
-        )
-        # The paper's form with its atoms replaced has fractions within fractions, so it must be far shorter.
         nested = paper and paper.rewritten(level)
-        return cleared if cleared and (nested is None or cleared.length < 2 * nested.length) else nested
+        if nested and (length(nested.denominator) > _PAST_MENDING or nested.length > 4 * _PAST_MENDING):
+            return nested
+
+        def lowest(rewrite: Level) -> Form | None:
+            form = factored_form(solve(lambda value: mirrored(rewrite(value))))
+            return form and form.rewritten(mirrored)
+
+        def spelled(value: Expr) -> Expr:
+            return analysis.kernel.spelled_out(level(value))
+
+        cleared = shortest(
+            [partial(lowest, spelled), partial(lowest, level), lambda: nested and cleared_form(nested)]
+        )
+        # The paper's form with its atoms replaced still holds fractions, so it must be clearly shorter.
+        return cleared if cleared and (nested is None or cleared.length <= 1.25 * nested.length) else nested
 
     @cached_property
     def lifetime_transform(self) -> Form | None:

@@ -8,12 +8,16 @@ from sympy import Expr
 from reliasym.derivation.atoms import Atom, atom
 from reliasym.derivation.compact import length
 
-_SHORTEST = 4  # symbols in a sum worth naming
 _LEAST_SAVING = 8
 
 
-def name_repeats(values: Sequence[Expr], first: int = 1) -> tuple[dict[Atom, Expr], list[Expr]]:
-    """Definitions numbered from `first`, each using only earlier ones, and the values in terms of them."""
+def name_repeats(
+    values: Sequence[Expr], first: int = 1, shortest: int = 4
+) -> tuple[dict[Atom, Expr], list[Expr]]:
+    """Definitions numbered from `first`, each using only earlier ones, and the values in terms of them.
+
+    A sum of fewer than `shortest` symbols is not named.
+    """
     uses: Counter[Expr] = Counter()
     chosen: list[Expr] = []
     while True:
@@ -24,7 +28,7 @@ def name_repeats(values: Sequence[Expr], first: int = 1) -> tuple[dict[Atom, Exp
             each: (count - 1) * length(each) - count for each, count in uses.items() if each not in chosen
         }
         worthwhile = [
-            each for each, saved in savings.items() if saved >= _LEAST_SAVING and length(each) >= _SHORTEST
+            each for each, saved in savings.items() if saved >= _LEAST_SAVING and length(each) >= shortest
         ]
         if not worthwhile:
             break

@@ -71,7 +71,7 @@ def _part(out: Writer, part: Part, measures: tuple[str, ...]) -> None:
     for each in cases[:_MOST_CASES]:
         name = each.analysis.case
         with out.section("{}", f"Particular case: {shorten(name)}" if name else "The given distributions"):
-            out.use(each.analysis.kernel, keep_names=True)
+            out.use(each.analysis.kernel)
             write_case(out, each, entries, measures)
     _left_out(out, [each.analysis.case for each in cases[_MOST_CASES:]])
     if not cases:

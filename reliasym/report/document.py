@@ -35,11 +35,6 @@ class Paragraph:
     kind: ClassVar = "paragraph"
     text: Text
 
-    @property
-    def continues(self) -> bool:
-        """Whether it carries on the sentence that holds the display before it."""
-        return isinstance(self.text[0], str) and self.text[0][:1].islower()
-
 
 @dataclass(frozen=True)
 class Display:

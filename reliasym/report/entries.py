@@ -8,10 +8,11 @@ from sympy import Add, Expr, S, exp
 from reliasym.derivation.analysis import Analysis
 from reliasym.derivation.atoms import TIME, Atom
 from reliasym.derivation.chains import Chain
-from reliasym.derivation.compact import tidy
+from reliasym.derivation.compact import length, mirrored, tidy
 from reliasym.derivation.regeneration import Epoch, until_jump
 from reliasym.derivation.transforms import Occupancy, weight_arguments
 from reliasym.report.maths.functions import weight
+from reliasym.report.maths.notation import reward_kinds
 
 _MOST_POINTS, _FIRST_POINTS = 40, 8
 MOST_PASSED = 12  # states under one clock
@@ -22,7 +23,9 @@ class Entries:
 
     def __init__(self, analysis: Analysis, measures: Sequence[str]) -> None:
         self.analysis, self.kernel = analysis, analysis.kernel
-        self.rewards = {name: each for name, each in analysis.rewards.items() if name in measures}
+        self.rewards = {
+            name: analysis.rewards[name] for name in reward_kinds(analysis.model) if name in measures
+        }
         self.lifetime = "mtsf" in measures
         self.all_points = list(analysis.renewal.epochs)
         self.points = self.all_points[: _FIRST_POINTS if len(self.all_points) > _MOST_POINTS else None]
@@ -80,11 +83,26 @@ class Entries:
         epoch = self.kernel.entry(symbol).epoch
         return epoch.start in self.points and not _is_long(epoch)
 
+    def general(self, symbol: Atom) -> Expr:
+        return self.plain(self.kernel.general(symbol))
+
+    def particular(self, symbol: Atom, case: Analysis) -> Expr:
+        return self.plain(case.kernel.particular(symbol))
+
+    def plain(self, value: Expr) -> Expr:
+        """X - λ becomes β, where X stands for λ + β."""
+        totals = self.kernel.rates.abbreviations
+        sums = (
+            each for each in value.atoms(Add) if any(term in totals or -term in totals for term in each.args)
+        )
+        spelled = ((each, each.xreplace(totals)) for each in sums)
+        return value.xreplace({each: short for each, short in spelled if length(short) <= length(each)})
+
     def in_time(self, symbol: Atom) -> Expr:
         """The function of t whose integral is the entry."""
         entry = self.kernel.entry(symbol)
         chain = self.kernel.chain(entry.epoch)
-        return Add(
+        value = Add(
             *(
                 part.weight
                 * _occupancy(chain, part.states)
@@ -92,6 +110,7 @@ class Entries:
                 for part in entry.parts
             )
         )
+        return self.plain(value)
 
 
 def _is_long(epoch: Epoch) -> bool:
@@ -103,6 +122,5 @@ def _occupancy(chain: Chain, states: tuple[int, ...]) -> Expr:
         return exp(-chain.totals[0] * TIME)
     if chain._poles is None or chain._eigen_resolvent is None:
         return Add(*(Occupancy(chain.generator, S(state), TIME) for state in states))
-    return tidy(
-        Add(*(each.at(TIME) for each in chain._poles.inverse(chain._eigen_resolvent.numerator(states))))
-    )
+    terms = chain._poles.inverse(chain._eigen_resolvent.numerator(states))
+    return mirrored(tidy(mirrored(Add(*(each.at(TIME) for each in terms)))))

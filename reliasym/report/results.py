@@ -1,6 +1,6 @@
 """Choosing the form in which a result is printed."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from sympy import Expr, Symbol
 
@@ -11,29 +11,33 @@ from reliasym.derivation.readable import Detail, Readable
 from reliasym.report.entries import Entries
 
 # In symbols as written, before repeats are named.
-_LONGEST: dict[Detail, int] = {"kernel": 1500, "transforms": 700, "parameters": 700}
+_LONGEST, _LONGEST_SET, _LONGEST_SINGLE = 1500, 520, 720
 
 
-def fitting(form: Form | None, names: Sequence[str], detail: Detail = "kernel") -> Form | None:
-    """The form for these measures; below the kernel's level, for the first alone if all are too long."""
-    if form is None or not names:
-        return None
-    choices = [names] if detail == "kernel" else [names, names[:1]]
-    forms = (Form({name: form.numerators[name] for name in each}, form.denominator) for each in choices)
-    return next((each for each in forms if each.length <= _LONGEST[detail]), None)
+def fitting(form: Form | None, names: Sequence[str], longest: int = _LONGEST) -> Form | None:
+    """The form for these measures alone, if it is short enough."""
+    chosen = form and Form({name: form.numerators[name] for name in names}, form.denominator)
+    return chosen if chosen and chosen.length <= longest else None
 
 
 def mtsf_form(readable: Readable, entries: Entries, detail: Detail) -> Form | None:
-    if not entries.lifetime or (detail != "kernel" and not entries.is_complete):
-        return None
-    return fitting(readable.mtsf(detail), ["mtsf"], detail)
+    return _at_level(readable.mtsf, ["mtsf"] * entries.lifetime, entries, detail)
 
 
 def long_run_form(readable: Readable, entries: Entries, detail: Detail) -> Form | None:
-    names = [name for name in entries.rewards if entries.earns(name)]
+    return _at_level(readable.long_run, list(filter(entries.earns, entries.rewards)), entries, detail)
+
+
+def _at_level(
+    forms: Callable[[Detail], Form | None], names: Sequence[str], entries: Entries, detail: Detail
+) -> Form | None:
+    """Below the kernel's level, the first measure stands for all if they are too long together."""
     if not names or (detail != "kernel" and not entries.is_complete):
         return None
-    return fitting(readable.long_run(detail), names, detail)
+    if detail == "kernel":
+        return fitting(forms(detail), names)
+    form = fitting(forms(detail), names, _LONGEST_SET) or fitting(forms(detail), names[:1], _LONGEST_SINGLE)
+    return form and form.rewritten(entries.plain)
 
 
 def quotient_names(measure: str, cleared: bool = False) -> tuple[Atom, Atom]:

@@ -113,7 +113,7 @@ class _Printer(StrPrinter):  # type: ignore[misc]
 
 
 def summary_text(outline: Outline) -> str:
-    printer = _Printer(Ordering(outline.model.parameters))
+    printer = _Printer(Ordering(outline.model))
     lines, repeated = [title(outline.model)], 0
     for result in islice(_results(outline), _MOST_RESULTS):
         names, values = [e for e, _ in result.formulas], [e for _, e in result.formulas]

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TypeAlias
 
 from sympy import Basic, Expr
 
@@ -17,7 +17,6 @@ from reliasym.report.document import (
     Block,
     Display,
     Document,
-    Figure,
     Heading,
     Paragraph,
     Reference,
@@ -30,9 +29,6 @@ from reliasym.report.maths.notation import Notation
 from reliasym.report.maths.typesetting import Typesetter
 from reliasym.report.maths.widths import width
 
-if TYPE_CHECKING:
-    from reliasym.report.pictures.drawing import Drawing
-
 Side: TypeAlias = Expr | Box
 Pair: TypeAlias = tuple[Side, Side]
 Inline: TypeAlias = str | int | Side | Reference | Text
@@ -40,6 +36,7 @@ Inline: TypeAlias = str | int | Side | Reference | Text
 # In symbols, of which about 25 fill a line.
 _LONGEST_LIST = 1600
 _LONGEST_ITEM = 500
+_WORTH_A_NAME = 16  # in a list, where each entry should stand alone
 _MOST_ROWS, _FIRST_ROWS = 64, 24
 
 
@@ -54,15 +51,22 @@ class Writer:
         self.notation = Notation(model)
         self.typeset = Typesetter(self.notation)
         self.defined: set[Atom] = set()
+        self.places: dict[str, Reference | None] = {}  # displays that later sections refer to
+        self._sums: dict[Atom, Expr] = {}
         self._level = 1
         self._repeats = 0
         self._generators: dict[Expr, Atom] = {}
 
-    def use(self, kernel: Kernel, keep_names: bool = False) -> None:
-        """From here on, atoms are this kernel's. Another case of one process keeps the names defined."""
-        self.notation.kernel = kernel
-        if not keep_names:
-            self.typeset, self.defined = Typesetter(self.notation), set()
+    def use(self, kernel: Kernel) -> None:
+        """From here on, atoms are this kernel's. Another case of the same process keeps the names given."""
+        earlier, self.notation.kernel = self.notation.kernel, kernel
+        if earlier is None or earlier.process != kernel.process:
+            self.typeset, self.defined, self.places, self._sums = Typesetter(self.notation), set(), {}, {}
+
+    def cite(self, *places: str) -> Text:
+        """The numbers of those of these displays that have been written."""
+        found = [reference for each in places if (reference := self.places.get(each))]
+        return self.series(found) if found else self.text("the results above")
 
     def document(self) -> Document:
         return Document(self.model.name, title(self.model), tuple(self.blocks))
@@ -117,15 +121,16 @@ class Writer:
         self.blocks.append(Display(reference := Reference("equation"), equations, packed, end))
         return reference
 
-    def define(self, *pairs: Pair, packed: bool = True, relation: Sign = EQUALS) -> Reference:
+    def define(
+        self, *pairs: Pair, packed: bool = True, relation: Sign = EQUALS, shortest: int = 4
+    ) -> Reference:
         """A display that ends a sentence. What repeats is named, and new names are defined after it."""
         values = {at: right for at, (_, right) in enumerate(pairs) if isinstance(right, Basic)}
         matrices = self._name_generators(values.values())
         names = self._new_abbreviations(*values.values())
-        repeats, short = name_repeats([self._without_matrices(e) for e in values.values()], self._repeats + 1)
-        self._repeats += len(repeats)
+        repeats, short = self._name_repeats([self._without_matrices(e) for e in values.values()], shortest)
         written = dict(zip(values, short, strict=True))
-        later = [*repeats.items(), *names.items()]
+        later = [*names.items(), *repeats.items()]
         reference = self.show(
             *((left, written.get(at, right)) for at, (left, right) in enumerate(pairs)),
             end="," if later or matrices else ".",
@@ -159,10 +164,19 @@ class Writer:
         if not kept:
             self.say("too long to print here.")
             return None
-        reference = self.define(*kept, packed=packed, relation=relation)
+        reference = self.define(*kept, packed=packed, relation=relation, shortest=_WORTH_A_NAME)
         if len(kept) < count:
             self.say("This list leaves out {} of the {} {}.", count - len(kept), count, what)
         return reference
+
+    def _name_repeats(self, values: Sequence[Expr], shortest: int) -> tuple[dict[Atom, Expr], list[Expr]]:
+        """A sum that has a name from an earlier display keeps it."""
+        known = {value: name for name, value in self._sums.items() if length(value) >= shortest}
+        repeats, short = name_repeats([each.xreplace(known) for each in values], self._repeats + 1, shortest)
+        self._repeats += len(repeats)
+        for name, value in repeats.items():
+            self._sums[name] = value.xreplace(self._sums)
+        return repeats, short
 
     def generator(self, matrix: Expr) -> Atom | None:
         """The name of a matrix of rates, if it has been displayed."""
@@ -187,7 +201,7 @@ class Writer:
         unnamed = atom("generator", "0")
         return value.xreplace({each: self._generators.get(each, unnamed) for each in _generators_in(value)})
 
-    # Tables and figures
+    # Tables
 
     def table(
         self, reference: Reference, caption: Text, head: Sequence[Inline], rows: Sequence[Sequence[Inline]]
@@ -199,9 +213,6 @@ class Writer:
         filled = [at for at in range(len(head)) if any(row[at] not in ("", ()) for row in rows)]
         titles, *body = (tuple(self.text("{}", row[at]) for at in filled) for row in (head, *rows))
         self.blocks.append(Table(reference, caption, titles, tuple(body)))
-
-    def figure(self, reference: Reference, caption: Text, drawing: "Drawing") -> None:
-        self.blocks.append(Figure(reference, caption, drawing))
 
 
 def _generators_in(value: Expr) -> list[Expr]:

@@ -1,7 +1,9 @@
 """Breaking formulas into lines, and arranging a group of equations on the page."""
 
+from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import accumulate
 
 from reliasym.report.maths import boxes
 from reliasym.report.maths.boxes import (
@@ -80,23 +82,27 @@ def arrange(equations: Sequence[Equation], measure: float, packed: bool, end: st
 def break_lines(box: Box, measure: float) -> list[Box]:
     """The breaks of least cost: few lines, of like length, that end between the outermost terms."""
     pieces = list(_pieces(box, measure - 2 * INDENT - 2, 0))
-    sizes = [width(each) for each, _ in pieces]
+    offsets = [0.0, *accumulate(width(each) for each, _ in pieces)]
+    costs = [_LINE + _cost(pieces, at) for at in range(len(pieces))]
     best: list[tuple[float, int]] = [(0, 0)]
     for end in range(1, len(pieces) + 1):
-        options: list[tuple[float, int]] = []
-        used = 2 * INDENT  # with room for a multiplication sign
-        for start in range(end - 1, -1, -1):
-            used += sizes[start]
-            if used > measure and options:
-                break
-            slack = (1 - used / measure) ** 2 * (60 if end < len(pieces) else 10)
-            options.append((best[start][0] + _LINE + _cost(pieces, start) + slack, start))
-        best.append(min(options))
+        weight = 60 if end < len(pieces) else 10
+        reach = offsets[end] + 2 * INDENT  # with room for a multiplication sign
+        first = min(bisect_left(offsets, reach - measure), end - 1)
+        best.append(
+            min(
+                (
+                    best[start][0] + costs[start] + weight * (1 - (reach - offsets[start]) / measure) ** 2,
+                    start,
+                )
+                for start in range(first, end)
+            )
+        )
     lines, end = [], len(pieces)
     while end:
         start = best[end][1]
-        first, *rest = (each for each, _ in pieces[start:end])
-        lines.append(row(boxes.CROSS if first in (boxes.TIMES, boxes.THIN, boxes.DOT) else first, *rest))
+        head, *rest = (each for each, _ in pieces[start:end])
+        lines.append(row(boxes.CROSS if head in (boxes.TIMES, boxes.THIN, boxes.DOT) else head, *rest))
         end = start
     return lines[::-1]
 
@@ -135,7 +141,7 @@ def _linear(box: Box) -> Box | None:
     """The same thing written along the line, where it can be broken."""
     match box:
         case Fraction(top, bottom):
-            return row(fenced(top), SLASH, fenced(bottom))
+            return joined(SLASH, (fenced(each) if isinstance(each, Row) else each for each in (top, bottom)))
         case Radical(body):
             return Script(fenced(body), sup=row(upright(1), SLASH, upright(2)))
         case Matrix(rows):

@@ -84,7 +84,12 @@ def latex_display(lines: Sequence[Sequence[Cell]], label: str | None = None) -> 
     written = [r" \qquad & ".join(map(_cell, line)) for line in lines]
     star, tag = ("*", "") if label is None else ("", f"\\label{{{label}}}")
     if len(lines) > _UNBROKEN_LINES:
-        body = " \\notag \\\\\n".join(written)
+        # No page ends after the first line, or before the last.
+        stars = ["*", *[""] * (len(lines) - 3), "*"]
+        body = (
+            "".join(f"{e} \\notag \\\\{mark}\n" for e, mark in zip(written, stars, strict=False))
+            + written[-1]
+        )
         return f"\\begin{{alignat{star}}}{{{len(lines[0])}}}\n{body}{tag}\n\\end{{alignat{star}}}"
     body = " \\\\\n".join(written)
     if len(lines) > 1 or len(lines[0]) > 1:

@@ -60,6 +60,7 @@ _WIDEST = 12.0  # ems
 class Letters:
     def __init__(self, model: Declarations) -> None:
         self._taken: set[tuple[str, int]] = set()
+        self._reserved: set[tuple[str, int]] = set()  # those taken by a whole family
         self._spellings: set[str] = set()
         self._serials = count(1)
         self.parameters = self._parameters(model)
@@ -100,6 +101,7 @@ class Letters:
             shapes = {(letter, length) for length in lengths}
             if self._taken.isdisjoint(shapes):
                 self._taken |= shapes
+                self._reserved |= shapes
                 return Glyph(letter)
         return Glyph(name, "sans")
 
@@ -114,11 +116,8 @@ class Letters:
             replace(script, base=Glyph(text)) if script else Glyph(text)
             for text in (head.text.upper(), head.text.lower())
         )
-        reserved = {each.text for each in self._families.values()}
-        for each in (upper, lower):
-            letter, _ = shape = _shape(each)
-            if not self.is_free(each) or (letter in reserved and shape in self._taken):
-                return None
+        if any(not self.is_free(each) or _shape(each) in self._reserved for each in (upper, lower)):
+            return None
         return self._claim(upper), self._claim(lower)
 
     def _subscripted(self, clock: str) -> tuple[Box, Box]:

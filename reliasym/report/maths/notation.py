@@ -3,7 +3,7 @@
 A kernel atom has four forms, told by the end of its kind: p[i,j] is a number, p*[i,j] its transform,
 p~[i,j] the function of time that is transformed, and p^[i,j] the integral of that function up to t.
 N[measure] is a numerator, over Df for the time to failure and over D in the long run. Nc, Dfc and Dc are
-the same at a finer level of detail, where fractions have been cleared.
+the same at a finer level of detail, and on a scale of their own. Nf is a numerator among named steps.
 """
 
 from collections.abc import Mapping, Sequence
@@ -25,7 +25,7 @@ _ABBREVIATED = {"mtsf": "MTSF", "ttf_variance": "Var", "mtbf": "MTBF"}
 _ABBREVIATED |= {"mean_up_time": "MUT", "mean_down_time": "MDT"}
 _BUILT_IN = {"availability": "A", "unavailability": "U", "failure_frequency": "E"}
 _BEFORE_FAILURE = ("Pf", "Mf", "cyclef", "cyclef2", "af", "df", "vf", "bf", "rf", "Tf")
-_QUOTIENTS = ("N", "D", "Df", "Nc", "Dc", "Dfc")
+_QUOTIENTS = ("N", "Nf", "D", "Df", "Nc", "Dc", "Dfc")
 _MOST_PASSED = 4  # states named in a superscript
 
 
@@ -41,14 +41,10 @@ class Notation:
         self._others: dict[str, Box] = {}
 
     def _reward_letters(self) -> Mapping[str, Script]:
-        """B for time, V for events and C for both, numbered if there are several. In the papers' order."""
-        kinds = {
-            name: _BUILT_IN.get(name) or ("B" if not each.count else "C" if each.time_in else "V")
-            for name, each in rewards(self.model).items()
-        }
-        alike: dict[str, list[str]] = {kind: [] for kind in "AUBVCE"}
-        for name, kind in kinds.items():
-            alike[kind].append(name)
+        """Numbered where a model has several of a kind."""
+        alike: dict[str, list[str]] = {}
+        for name, kind in reward_kinds(self.model).items():
+            alike.setdefault(kind, []).append(name)
         return {
             name: Script(self.letters[kind], sup=fenced(upright(at)) if len(names) > 1 else None)
             for kind, names in alike.items()
@@ -108,12 +104,15 @@ class Notation:
 
     def _quotient_part(self, kind: str, indices: tuple[str, ...]) -> Box:
         """Numbered by measure, from 0 for the MTSF. A further index is a closed class."""
-        if kind[0] == "N":
+        if indices == ("?n",):
+            number: object = "?n"
+            indices = ()
+        elif kind[0] == "N":
             number, indices = ["mtsf", *self.rewards, "ttf_variance"].index(indices[0]), indices[1:]
         else:
             number = int("f" not in kind)
         letter = self.letters[kind[0]]
-        head = Accent(letter, "tilde") if kind.endswith("c") else letter
+        head = Accent(letter, "hat" if kind == "Nf" else "tilde") if kind == "Nf" or "c" in kind else letter
         return Script(head, self.index(str(number), *indices, commas=True))
 
     def _parts(self, symbol: Atom, kind: str, form: str) -> tuple[Box, Box, Sequence[Box]]:
@@ -154,6 +153,15 @@ class Notation:
         if len(passed) > _MOST_PASSED:
             passed = [passed[0], "…", passed[-1]]
         return fenced(self.index(*passed or "∅", commas=True))
+
+
+def reward_kinds(model: Declarations) -> dict[str, str]:
+    """The letter of each reward, in the papers' order: B for time, V for events and C for both."""
+    kinds = {
+        name: _BUILT_IN.get(name) or ("B" if not each.count else "C" if each.time_in else "V")
+        for name, each in rewards(model).items()
+    }
+    return dict(sorted(kinds.items(), key=lambda each: "AUBVCE".index(each[1])))
 
 
 def integral(body: Box, variable: Box, low: Box, high: Box) -> Box:

@@ -1,6 +1,5 @@
 """The order of terms and factors, and where the signs go: 1 - x, and μ₀ + p₀₁μ₁."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,6 +7,7 @@ from sympy import Add, Expr, Integer, Integral, Mul, Pow, S, Sum, exp
 from sympy.core.symbol import Str
 
 from reliasym.derivation.atoms import Atom
+from reliasym.model.parts import BUILT_IN_MEASURES, Declarations
 
 # The place of a factor in a product.
 _NUMBER, _LAPLACE, _PARAMETER, _RATE, _CHANCE, _NAME, _MEAN, _BRACKET, _EXPONENTIAL, _FUNCTION, _INTEGRAL = (
@@ -28,10 +28,11 @@ class Product:
 
 
 class Ordering:
-    """Parameters go in the order in which the model declares them."""
+    """Parameters, and then measures, go in the order in which the model declares them."""
 
-    def __init__(self, parameters: Iterable[str]) -> None:
-        self._places = {name: at for at, name in enumerate(parameters)}
+    def __init__(self, model: Declarations) -> None:
+        names = (*model.parameters, *BUILT_IN_MEASURES, *model.measures)
+        self._places = {name: at for at, name in enumerate(names)}
         self._keys: dict[Expr, _Key] = {}
         self._means: dict[Expr, tuple[_Key, ...]] = {}
 

@@ -42,7 +42,7 @@ class Typesetter:
 
     def __init__(self, notation: Notation) -> None:
         self.notation = notation
-        self.ordering = Ordering(notation.model.parameters)
+        self.ordering = Ordering(notation.model)
         self._boxes: dict[tuple[Expr, bool], Box] = {}
 
     def __call__(self, value: Expr, flat: bool = False) -> Box:
@@ -54,7 +54,11 @@ class Typesetter:
 
     def _sum(self, value: Expr, flat: bool) -> Box:
         items: list[Box] = []
-        for term in self.ordering.terms(value):
+        terms = self.ordering.terms(value)
+        below, *others = {term.below for term in terms}
+        if terms[1:] and not flat and not others and len(below) == 1 and below[0].is_Integer:
+            return Fraction(self(sympy.Add(*(each * below[0] for each in value.args)), True), self(below[0]))
+        for term in terms:
             if items or term.negative:
                 items.append(boxes.NEGATIVE if not items else boxes.MINUS if term.negative else boxes.PLUS)
             items.append(self._term(term, flat))
@@ -68,8 +72,8 @@ class Typesetter:
             return row(
                 self._product(term.above, True), boxes.SLASH, fenced(below) if term.below[1:] else below
             )
-        # An integral stays beside the fraction, where it has room.
-        large = [each for each in term.above if each.has(sympy.Integral, sympy.Sum, Race, Under)]
+        # An integral or a sum of fractions stays beside the fraction, where it has room.
+        large = [each for each in term.above if boxes.is_tall(self(each)) and not each.is_Rational]
         top, bottom = (
             self(side[0], True) if len(side) == 1 else self._product(side, True)
             for side in ([each for each in term.above if each not in large], term.below)

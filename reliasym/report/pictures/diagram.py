@@ -10,7 +10,7 @@ from reliasym.report.pictures.geometry import Patch, corners, norm, on_curve
 from reliasym.report.pictures.placing import place
 from reliasym.report.pictures.routing import Curve, Sheet
 
-_GAPS = (4.6, 6.2, 8.0, 10.0)  # ems between neighbouring states: tried in turn, until every label has room
+_GAPS = (5.2, 7.0, 9.0)  # ems between neighbouring states: tried in turn, until every label has room
 _MARKS = {"regenerative": "dot", "both": "ring"}
 _HALF_HEIGHT = 0.62  # of a label
 
@@ -46,7 +46,7 @@ def state_diagram(
     """The drawing, and the arrows that are left without a label. No label lies on a state or on another."""
     wishes = [complex(*each.position) if each.position else None for each in vertices]
     grid = place(wishes, {(each.source, each.target) for each in arrows}, first)
-    radius = max(1.25, *(width(each.symbol) / 2 + 0.4 for each in vertices))
+    radius = max(1.35, *(width(each.symbol) / 2 + 0.4 for each in vertices))
     attempts = []
     for gap in _GAPS:
         step = 2 * radius + gap
@@ -85,8 +85,8 @@ def _drawing(attempt: _Attempt, vertices: Sequence[Vertex], arrows: Sequence[Arr
     for centre, vertex in zip(sheet.centres, vertices, strict=True):
         shapes.append(Shape(centre, vertex.status, radius))
         if vertex.entry in _MARKS:
-            shapes.append(Shape(centre + (radius - 0.45) * 1j, _MARKS[vertex.entry], 0.17))
-        labels.append(Label(centre - 0.12j, (vertex.symbol,)))
+            shapes.append(Shape(centre + (radius - 0.42) * 1j, _MARKS[vertex.entry], 0.17))
+        labels.append(Label(centre - 0.18j, (vertex.symbol,)))
     labels += (
         Label(attempt.labels[at].at, (e.label,))
         for at, e in enumerate(arrows)

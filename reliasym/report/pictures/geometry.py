@@ -4,6 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from math import sqrt
 
+_TINY = 1e-9  # so that an end which lies on a line is not pushed across it by rounding
+
 
 def dot(a: complex, b: complex) -> float:
     return a.real * b.real + a.imag * b.imag
@@ -22,13 +24,15 @@ def left_of(a: complex) -> complex:
     return complex(-a.imag, a.real)
 
 
-def _side(a: complex, b: complex, point: complex) -> float:
-    return (b.real - a.real) * (point.imag - a.imag) - (b.imag - a.imag) * (point.real - a.real)
-
-
-def cross(a: complex, b: complex, c: complex, d: complex) -> bool:
-    """Whether the segments ab and cd cross, other than at an end."""
-    return _side(a, b, c) * _side(a, b, d) < 0 and _side(c, d, a) * _side(c, d, b) < 0
+def count_crossings(a: complex, b: complex, segments: Iterable[tuple[complex, complex]]) -> int:
+    """How many of the segments cross ab, other than at an end."""
+    # The imaginary part of conj(u)·v tells on which side of u the vector v lies.
+    along, count = (b - a).conjugate(), 0
+    for c, d in segments:
+        if (along * (c - a)).imag * (along * (d - a)).imag < -_TINY:
+            other = (d - c).conjugate()
+            count += (other * (a - c)).imag * (other * (b - c)).imag < -_TINY
+    return count
 
 
 def distance(point: complex, a: complex, b: complex) -> float:

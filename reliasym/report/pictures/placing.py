@@ -5,10 +5,10 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import lru_cache
 from itertools import combinations, product
 
-from reliasym.report.pictures.geometry import corners, cross, distance, dot, norm
+from reliasym.report.pictures.geometry import corners, count_crossings, distance, dot, norm
 
 # Costs, in squared steps of the grid.
-_CROSSING, _THROUGH_A_STATE, _TOO_WIDE = 7.0, 12.0, 40.0
+_CROSSING, _THROUGH_A_STATE, _TOO_WIDE = 10.0, 14.0, 40.0
 _WIDEST, _WIDEST_GIVEN = 5, 12  # steps
 _CLEARANCE, _APART = 0.3, 0.6
 _EFFORT = 2400  # the beam's width times the number of arcs
@@ -97,17 +97,20 @@ def _spots(places: _Places, ends: Sequence[int], pinned: bool) -> Iterator[tuple
 
 def _clashes(places: _Places, spot: complex, ends: Sequence[int], edges: Sequence[tuple[int, int]]) -> float:
     lines = [(places[a], places[b]) for a, b in edges]
-    blocked = sum(_passes(b - a, spot - a) for a, b in lines)
+    blocked = sum(spot - a in _passed(b - a) for a, b in lines)
     crossings = 0
     for end in (places[each] for each in ends):
-        blocked += sum(_passes(end - spot, each - spot) for each in places.values() if each != end)
-        crossings += sum(cross(spot, end, a, b) for a, b in lines)
+        blocked += sum(spot + step in places.values() for step in _passed(end - spot))
+        crossings += count_crossings(spot, end, lines)
     return _CROSSING * crossings + _THROUGH_A_STATE * blocked
 
 
-@lru_cache(maxsize=10_000)
-def _passes(end: complex, point: complex) -> bool:
-    return distance(point, 0j, end) < _CLEARANCE
+@lru_cache(maxsize=1000)
+def _passed(end: complex) -> frozenset[complex]:
+    """The points of the grid that an arc from the origin would touch on its way."""
+    across, up = (range(min(0, int(each)), max(0, int(each)) + 1) for each in (end.real, end.imag))
+    points = {complex(x, y) for x in across for y in up} - {0j, end}
+    return frozenset(each for each in points if distance(each, 0j, end) < _CLEARANCE)
 
 
 def _turned(points: list[complex], first: int) -> list[complex]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import TypeAlias
 
-from reliasym.report.pictures.geometry import Patch, cross, dot, left_of, norm, on_curve, unit
+from reliasym.report.pictures.geometry import Patch, count_crossings, dot, left_of, norm, on_curve, unit
 
 Curve: TypeAlias = tuple[complex, ...]  # the four points of a cubic Bézier curve
 
@@ -76,7 +76,7 @@ class Sheet:
         return 8.0 * sum(dot(heading, used) > 0.985 for used in self._headings[state])
 
     def _crossings(self, curve: Curve) -> int:
-        return sum(cross(a, b, c, d) for a, b in pairwise(_trace(curve, 3)) for c, d in self._segments)
+        return sum(count_crossings(a, b, self._segments) for a, b in pairwise(_trace(curve, 3)))
 
     def _add(self, curve: Curve, source: int, target: int) -> Curve:
         self._headings[source].append(unit(curve[0] - self.centres[source]))
@@ -98,7 +98,10 @@ class Sheet:
             if self._arcs_in(patch) or any(patch.meets(each) for each in (*self.states, *self.labels)):
                 continue
             # Another arc close by would leave it unclear whose label this is.
-            cost += 4 * len(self._arcs_in(patch.grown(0.7 + 0.7j)) - {own})
+            for margin, price in ((1.5, 2.5), (0.7, 4)):
+                if not (near := self._arcs_in(patch.grown(complex(margin, margin))) - {own}):
+                    break
+                cost += price * len(near)
             best = (cost, patch) if best is None or cost < best[0] else best
         if best is None:
             return None

@@ -43,11 +43,13 @@ def write_case(out: Writer, readable: Readable, entries: Entries, measures: Sequ
     if closed := [each for each in transforms if not each[1].has(Integral)]:
         out.say("They have the transforms" if closed == transforms else "The transforms in closed form are")
         out.listing(closed, len(closed), "transforms")
-    kernel = analysis.kernel
     changed = [e for e in (*entries.chances, *entries.times) if _has_clocks(entries, e, clocks)]
+    out.places["case"] = None
     if changed:
-        out.say("The probabilities and mean times that depend on them become")
-        out.listing(((each, kernel.particular(each)) for each in changed), len(changed), "entries")
+        out.say("The entries of {} that depend on them become", out.cite("probabilities", "times"))
+        out.places["case"] = out.listing(
+            ((each, entries.particular(each, analysis)) for each in changed), len(changed), "entries"
+        )
     _measures(out, readable, entries)
     closed_forms(out, readable, entries, measures)
 
@@ -59,7 +61,7 @@ def _has_clocks(entries: Entries, symbol: Expr, clocks: Sequence[str]) -> bool:
 
 def _measures(out: Writer, readable: Readable, entries: Entries) -> None:
     missing = ["mtsf"] * (entries.lifetime and readable.analysis.failure.is_certain)
-    missing += [name for name in out.notation.rewards if name in entries.rewards and entries.earns(name)]
+    missing += [name for name in entries.rewards if entries.earns(name)]
     for wording, form in (
         ("The mean time to system failure is", mtsf_form(readable, entries, "parameters")),
         ("In the long run,", long_run_form(readable, entries, "parameters")),
@@ -69,10 +71,9 @@ def _measures(out: Writer, readable: Readable, entries: Entries) -> None:
             quotients(out, form)
             missing = [name for name in missing if name not in form.numerators]
     if missing:
-        out.say(
-            "Put into the general results, these entries give {}, too long to print in the parameters alone.",
-            out.series([Symbol(name) for name in missing]),
-        )
+        symbols = out.series([Symbol(name) for name in missing])
+        out.say("Substituting {} in the general results gives {},", out.cite("case"), symbols)
+        out.say("which as single formulas would be too long to print.")
 
 
 def closed_forms(out: Writer, readable: Readable, entries: Entries, measures: Sequence[str]) -> None:

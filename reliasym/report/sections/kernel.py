@@ -26,7 +26,7 @@ def write_kernel(out: Writer, entries: Entries) -> None:
     with out.section("Transition probabilities"):
         at_zero = call(out.box(atom("p*", *_ANY_PAIR)), upright(0))
         out.say("The probabilities {} are", out.equal(atom("p", *_ANY_PAIR), at_zero))
-        _list(out, entries.chances, entries.kernel.general, "probabilities")
+        out.places["probabilities"] = _list(out, entries.chances, entries.general, "probabilities")
         _identities(out, [each[0] for each in checked])
     with out.section("Mean sojourn times"):
         _times(out, entries)
@@ -59,16 +59,16 @@ def _densities(out: Writer, entries: Entries) -> None:
         )
         if any(each.kind == "P" for each in entries.chances):
             out.say("Where a clock keeps its age, the transition runs on to the next regeneration, and a")
-            out.say("superscript lists the states that may be passed on the way.")
+            out.say("superscript lists the states that it may pass on the way.")
         if any(each.kind == "Pf" for each in entries.chances):
             out.say("A hat marks an entry that is cut short by a system failure.")
         out.say("The densities are")
         _list(out, entries.chances, entries.in_time, "densities", "~")
         _matrices(out, entries)
-    out.say("The probabilities of a stay that has not ended by time {} are", TIME)
+    out.say("The probabilities that a stay lasts beyond time {} are", TIME)
     _list(out, entries.times, entries.in_time, "functions", "~")
     out.say("A star marks a Laplace transform, whose argument {} is left out. The transforms are", LAPLACE)
-    _list(out, [*entries.chances, *entries.times], lambda e: kernel.general(starred(e)), "transforms", "*")
+    _list(out, [*entries.chances, *entries.times], lambda e: entries.general(starred(e)), "transforms", "*")
     chains = [kernel.chain(epoch) for epoch in entries.epochs if epoch.inner]
     if any(each.has_closed_form and len(set(each.totals) - {S.Zero}) > 1 for each in chains):
         out.say("Where a denominator vanishes because two rates coincide, a formula stands for its limit.")
@@ -100,7 +100,7 @@ def _over_time(out: Writer, *factors: Expr) -> Box:
 
 
 def _times(out: Writer, entries: Entries) -> None:
-    general = entries.kernel.general
+    general = entries.general
     out.say("The mean sojourn time in {}, and the share of it that ends", out.notation.state("?i"))
     out.say("with a transition to {}, are", out.notation.state("?j"))
     out.show(
@@ -110,7 +110,7 @@ def _times(out: Writer, entries: Entries) -> None:
     if any(each.kind in ("cycle", "stay") for each in entries.times):
         out.say("A prime marks a mean time up to the next regeneration.")
     out.say("The mean times are")
-    _list(out, entries.times, general, "mean times")
+    out.places["times"] = _list(out, entries.times, general, "mean times")
     out.say("Their shares are")
     shares = [each.of_kind(WEIGHTED[each.kind]) for each in entries.chances if each.kind in WEIGHTED]
     _list(out, shares, general, "shares")

@@ -78,16 +78,18 @@ def _mean(out: Writer, readable: Readable, entries: Entries, as_limit: Box) -> N
         out.say("The mean time to system failure is")
         out.show((_MTSF, out.equal(as_limit, Fraction(out.box(top), out.box(bottom)))), end=",")
         out.say("where, since the probabilities out of each state sum to 1,")
-        out.define((top, form.numerators["mtsf"]), (bottom, form.denominator), packed=False)
+        pairs = (top, form.numerators["mtsf"]), (bottom, form.denominator)
+        out.places["mtsf"] = out.define(*pairs, packed=False)
     else:
         out.say("The mean is too long to print as one quotient, and is given as named steps. These eliminate")
         out.say("one regeneration point at a time, which leaves the expected visits {}", atom("bf", "?i"))
         out.say("to each; the numerator adds up the visits times their mean lengths. Then")
         steps(out, readable.analysis, "mtsf", as_limit)
     if detailed := mtsf_form(readable, entries, "transforms"):
-        clocks = any(each.clocks for each in readable.analysis.failure.epochs.values())
-        out.say("In terms of the rates{}, this is", " and the clocks' transforms" * clocks)
+        out.say("Substituting {} in {} gives", out.cite("probabilities", "times"), out.cite("mtsf"))
         quotients(out, detailed)
+    elif entries.is_complete:
+        out.say("With {} it is known in the rates and transforms.", out.cite("probabilities", "times"))
 
 
 def _variance(out: Writer, readable: Readable, entries: Entries) -> None:
@@ -111,4 +113,4 @@ def _variance(out: Writer, readable: Readable, entries: Entries) -> None:
     squares = [each for each in entries.among(chain.values()) if each.kind.endswith("2")]
     if listed := [each for each in squares if entries.is_listed(each)]:
         out.say("The halved mean squares are")
-        out.listing(((each, analysis.kernel.general(each)) for each in listed), len(squares), "mean squares")
+        out.listing(((each, entries.general(each)) for each in listed), len(squares), "mean squares")

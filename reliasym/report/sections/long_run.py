@@ -8,7 +8,7 @@ from reliasym.derivation.atoms import LAPLACE, TIME, atom
 from reliasym.derivation.readable import Readable
 from reliasym.errors import shorten
 from reliasym.model.parts import Measure, Selection
-from reliasym.report.document import Reference, Text
+from reliasym.report.document import Text
 from reliasym.report.entries import Entries
 from reliasym.report.maths import boxes
 from reliasym.report.maths.boxes import STAR, Box, Fraction, call, fenced, row, upright
@@ -28,10 +28,9 @@ class LongRun:
     def __init__(self, out: Writer, readable: Readable, entries: Entries) -> None:
         self.out, self.readable, self.entries = out, readable, entries
         self.analysis, self.equations = readable.analysis, readable.analysis.renewal
-        self.names = [name for name in out.notation.rewards if name in entries.rewards]
+        self.names = list(entries.rewards)
         self.transforms = fitting(readable.reward_transform, self.names) if self.names else None
         self.limits = long_run_form(readable, entries, "kernel")
-        self._stated: dict[str, Reference | None] = {}
 
     def write(self) -> None:
         out = self.out
@@ -43,11 +42,14 @@ class LongRun:
         if self.names[_MOST_MEASURES:]:
             others = out.series([Symbol(each) for each in self.names[_MOST_MEASURES:]])
             out.say("The derivations of {} go the same way, and are left out.", others)
+        names = [name for name in self.names if self.entries.earns(name)]
         if form := long_run_form(self.readable, self.entries, "transforms"):
             clocks = any(each.clocks for each in self.equations.epochs.values())
             with out.section("The long-run measures in the {}", "transforms" if clocks else "rates"):
-                out.say("With the probabilities and the mean times written out,")
+                out.say("Substituting {} in the limits gives", out.cite("probabilities", "times"))
                 quotients(out, form)
+                if longer := [Symbol(each) for each in names if each not in form.numerators]:
+                    out.say("In this form the formulas for {} are too long to print.", out.series(longer))
 
     def _measure(self, name: str) -> None:
         out = self.out
@@ -102,11 +104,11 @@ class LongRun:
                 onward.append(row(out.box(in_form(chance, "^" if counts else "~")), sign, later))
             yield from [out.box(in_form(own, "^" if counts else "~"))] * (own != 0) + onward
 
-        if self._stated and len(self.names) * len(equations.arcs) > _MOST_RELATIONS:
+        if "relations" in out.places and len(self.names) * len(equations.arcs) > _MOST_RELATIONS:
             self._first_terms(measure, counts)
             return
         out.say("The recursive relations are")
-        self._stated["relations"] = relations(out, self.entries, equations, unknown, terms)
+        out.places["relations"] = relations(out, self.entries, equations, unknown, terms)
 
     def _first_terms(self, measure: Measure, counts: bool) -> None:
         out, label = self.out, self.analysis.process.label
@@ -115,7 +117,7 @@ class LongRun:
         out.say("Its relations have the same convolutions as those above. The terms that stand beside them,")
         out.say("for each state in which they are not zero, are")
         pairs = ((out.notation.state(label(e)), in_form(earned[e], "^" if counts else "~")) for e in nodes)
-        out.listing(pairs, len(nodes), "terms", room=200, relation=boxes.COLON)
+        out.places["relations"] = out.listing(pairs, len(nodes), "terms", room=200, relation=boxes.COLON)
 
     def _transform(self, name: str, solved: Box, kind: str) -> None:
         out = self.out
@@ -123,24 +125,24 @@ class LongRun:
             out.say("Their transforms determine {}, which is too long to print as one quotient.", solved)
             return
         top, bottom = (of_s(out, each) for each in quotient_names(name))
-        out.say("Taking {} transforms and solving gives", kind)
+        out.say("Taking {} transforms of {} and solving gives", kind, out.cite("relations"))
         out.show((solved, Fraction(top, bottom)), end=",")
         self._parts(
             "transform", (top, self.transforms.numerators[name]), (bottom, self.transforms.denominator)
         )
 
     def _parts(self, key: str, top: tuple[Box | Expr, Expr], bottom: tuple[Box | Expr, Expr]) -> None:
-        if stated := self._stated.get(key):
+        if stated := self.out.places.get(key):
             self.out.say("with {} as in {} and", bottom[0], stated)
             self.out.define(top)
         else:
             self.out.say("with")
-            self._stated[key] = self.out.define(top, bottom, packed=False)
+            self.out.places[key] = self.out.define(top, bottom, packed=False)
 
     def _limit(self, name: str, as_limit: Box, counts: bool) -> None:
         out, classes = self.out, self.equations.classes
-        if "classes" not in self._stated:
-            self._stated["classes"] = None
+        if "classes" not in out.places:
+            out.places["classes"] = None
             self._structure()
         opening = "The long-run value per unit time is" if counts else "The long-run value is"
         out.say(opening)
@@ -192,5 +194,11 @@ def _are_plain(selections: Sequence[Selection]) -> bool:
 
 
 def _title(measure: Measure) -> str:
-    kind = "Reward" if measure.count and measure.time_in else "Events" if measure.count else "Share of time"
-    return f"{kind}: {shorten(measure.about or measure.name.replace('_', ' '), 100)}"
+    words = shorten(measure.name).replace("_", " ").split()
+    if measure.about:
+        return shorten(measure.about[0].upper() + measure.about[1:], 100)
+    if measure.count and not measure.time_in:
+        return f"Expected number{':' if words[1:] else ' of'} {' '.join(words)}"
+    kind = "Reward" if measure.count else "Busy period" if "busy" in words else "Share of time"
+    others = " ".join(each for each in words if each not in kind.lower().split())
+    return f"{kind}: {others}" if others else kind

@@ -18,8 +18,8 @@ from reliasym.report.writer import Inline, Writer
 _LONGEST_TEXT = 300
 # The kinds of atom, their indices, and their meaning, in which I, J and K stand for states.
 _ATOMS = (
-    ("p~ p^", "ij", "density and distribution function of the time to a first jump from I, to J"),
-    ("P~ P^", "ij", "the same for the next regeneration, in J, by way of states such as K"),
+    ("p~ p^", "ij", "p.d.f. and c.d.f. of the time to a first jump from I, if it leads to J"),
+    ("P~ P^", "ij", "the same up to the next regeneration, in J, directly or through states K"),
     ("p P", "ij", "probability of that transition"),
     ("m M", "ij", "its share of the mean time"),
     ("mu~ mu", "i", "probability that the sojourn in I has not ended, and its mean length"),
@@ -31,56 +31,67 @@ _ATOMS = (
     ("X", "i", "sum of the rates out of I"),
     ("root", "in", "decay rate that is the root of a quadratic"),
     ("Y", "n", "a sum that occurs more than once"),
-    ("a af", "ij", "probability of reaching J from I through states already eliminated"),
+    ("N D", "n", "numerator and denominator of a measure"),
+    ("Nc Dc", "n", "the same with the entries substituted, up to a common factor; local to a section"),
+    ("Nf", "n", "numerator that the named steps lead to"),
+    ("a af", "ij", "probability of reaching J from I through eliminated states; † stands for failure"),
     ("d df", "k", "probability of leaving K other than by a loop through those states"),
     ("v vf", "ik", "expected visits to K for each visit to I"),
     ("b bf", "k", "expected visits to K for each visit to the state that is eliminated last"),
     ("r rf", "k", "mean time from K to a state not yet eliminated"),
-    ("T Tf", "k", "mean time from K to the end"),
+    ("T Tf", "k", "mean time from K to failure, or without a hat to a closed class"),
     ("h", "k", "probability of ending in the closed class of K"),
 )
 
 
 def write_notation(out: Writer, point: Mapping[str, Expr], measures: Sequence[str]) -> None:
-    model, symbols = out.model, list(_symbols(out, set(out.notation.used)))
+    model, symbols = out.model, list(_symbols(out, {each.replace("Df", "D") for each in out.notation.used}))
     own, others = Reference("table"), Reference("table")
-    rows = [*_parameters(out, point), *_clocks(out)]
     with out.section("Notation"):
-        if rows:
+        if model.parameters or model.clocks:
             out.say("{} gives the symbols of the model, and {} those of the derivation.", own, others)
+            if definitions := model.definitions:
+                out.say("Some parameters are defined by others:")
+                out.places["definitions"] = out.listing(definitions.items(), len(definitions), "definitions")
+            rows = [*_parameters(out, point), *_clocks(out)]
+            out.table(own, out.text("Parameters and clocks."), ("Symbol", "Meaning", "Value"), rows)
         else:
             out.say("{} gives the symbols of the derivation.", others)
-        if model.definitions:
-            out.say("Some parameters are defined by others:")
-            out.listing(model.definitions.items(), len(model.definitions), "definitions")
-        if rows:
-            out.table(own, out.text("Parameters and clocks."), ("Symbol", "Meaning", "Value"), rows)
         named = [(Symbol(name), _measure(out, name)) for name in measures if name in model.measure_names]
         out.table(others, out.text("Other symbols."), ("Symbol", "Meaning"), [*symbols, *named])
 
 
 def _parameters(out: Writer, point: Mapping[str, Expr]) -> Iterator[tuple[Inline, ...]]:
     for name, each in out.model.parameters.items():
-        renamed = each.symbol.name in out.notation.letters.renamed
-        about = " ".join([f"{shorten(name)}{':' * bool(each.about)}"] * renamed + [_clipped(each.about)])
-        value = exact_number(point[name]) if name in point else ""
-        yield each.symbol, about.strip(), value
+        renamed = [shorten(name)] * (name in out.notation.letters.renamed)
+        about = ": ".join(filter(None, (*renamed, _clipped(each.about))))
+        derived = (
+            out.text("see {}", out.cite("definitions"))
+            if each.definition is not None and out.places["definitions"]
+            else ""
+        )
+        yield each.symbol, about, exact_number(point[name]) if name in point else derived
 
 
 def _clocks(out: Writer) -> Iterator[tuple[Inline, ...]]:
     for name, clock in out.model.clocks.items():
         both = joined(boxes.COMMA, (call(each, out.box(TIME)) for each in out.notation.letters.clocks[name]))
-        about = (
-            f"{_clipped(clock.about)} (clock {shorten(name)})" if clock.about else f"clock {shorten(name)}"
-        )
-        yield both, f"distribution function and density: {about}", ""
+        yield both, f"c.d.f. and p.d.f.: {_clipped(clock.about) or f'clock {shorten(name)}'}", ""
 
 
 def _measure(out: Writer, name: str) -> str:
     if name in DESCRIPTIONS:
         return DESCRIPTIONS[name].removeprefix("The ")
-    about = _clipped(out.model.measures[name].about)
-    return f"the measure {shorten(name)}" + f": {about}" * bool(about)
+    measure = out.model.measures[name]
+    if measure.formula is not None:
+        kind = "formula in other measures"
+    elif any(each.weight != 1 for each in (*measure.time_in, *measure.count)) or (
+        measure.time_in and measure.count
+    ):
+        kind = "long-run reward per unit time"
+    else:
+        kind = "long-run share of time" if measure.time_in else "long-run number of events per unit time"
+    return f"{shorten(name)}: {_clipped(measure.about) or kind}"
 
 
 def _clipped(text: str) -> str:

@@ -5,12 +5,13 @@ from collections.abc import Callable, Iterable
 from sympy import Expr, Symbol
 
 from reliasym.derivation.analysis import Analysis
-from reliasym.derivation.atoms import LAPLACE, TIME, Atom
+from reliasym.derivation.atoms import LAPLACE, TIME, Atom, atom
 from reliasym.derivation.compact import length
 from reliasym.derivation.equations import Equations
 from reliasym.derivation.forms import Form
 from reliasym.derivation.formulas import named_steps
 from reliasym.derivation.process import START
+from reliasym.model.measures import LIFETIME_MEASURES
 from reliasym.report.document import Reference
 from reliasym.report.entries import Entries
 from reliasym.report.maths import boxes
@@ -83,6 +84,9 @@ def quotients(out: Writer, form: Form) -> Reference:
 def steps(out: Writer, analysis: Analysis, measure: str, *equal_to: Box) -> None:
     """Ends a sentence with a measure in terms of named steps, and lists those that are new."""
     chain, value = named_steps(analysis, measure)
+    if measure in LIFETIME_MEASURES:  # whose numerators need not be on the scale of those in N/D
+        hats = {atom("N", each): atom("Nf", each) for each in LIFETIME_MEASURES}
+        chain, value = {hats.get(name, name): step for name, step in chain.items()}, value.xreplace(hats)
     new = {name: step for name, step in chain.items() if name not in out.defined}
     out.defined |= set(new)
     if equal_to:
@@ -92,4 +96,4 @@ def steps(out: Writer, analysis: Analysis, measure: str, *equal_to: Box) -> None
     if new:
         out.say("The steps, each in terms of earlier ones, are")
         room = _STEPS_ROOM if len(new) <= _MOST_STEPS else _SAMPLE_ROOM
-        out.listing(new.items(), len(new), "steps", room=room)
+        out.places[measure] = out.listing(new.items(), len(new), "steps", room=room)

@@ -10,7 +10,7 @@ from reliasym.derivation.graphs import reachable
 from reliasym.derivation.regeneration import entry_kinds
 from reliasym.errors import shorten
 from reliasym.model.parts import State, Transition, kept_clocks
-from reliasym.report.document import Reference
+from reliasym.report.document import Figure, Reference
 from reliasym.report.maths import boxes
 from reliasym.report.maths.boxes import Box, joined, upright
 from reliasym.report.maths.functions import Density
@@ -94,7 +94,7 @@ def _diagram(out: Writer, figure: Reference, kinds: dict[str, str]) -> None:
     caption += ". Along a dashed arc a clock keeps its age." if any(e.dashed for e in arrows) else "."
     if len(names) < len(model.states):
         caption += f" Only the first {len(names)} of the {len(model.states):,} states are drawn."
-    out.figure(figure, out.text("{}", caption), drawing)
+    out.blocks.append(Figure(figure, (caption,), drawing))
     if left := [pair for at, pair in enumerate(groups) if at in unlabelled]:
         out.say("The arcs for whose labels the diagram has no room carry")
         ends = (joined(boxes.TENDS, (_symbol(out, each) for each in pair)) for pair in left)

@@ -12,6 +12,7 @@ from reliasym.derivation.atoms import TIME
 from reliasym.errors import InputError, ModelWarning, ReliasymError, shorten
 from reliasym.model.parts import TIME_MEASURES, Figure
 from reliasym.model.settings import general_clocks
+from reliasym.report import document
 from reliasym.report.document import Reference, Text
 from reliasym.report.maths import boxes
 from reliasym.report.maths.boxes import Box, row, upright
@@ -38,8 +39,9 @@ def write_values(out: Writer, outline: Outline, figures: bool) -> None:
             unset = [e.symbol for e in model.parameters.values() if e.definition is None]
             unset = [each for each in unset if each.name not in outline.point]
             out.say("Measures that need a value for {} are not evaluated.", out.series(unset, word="or"))
-        for each in declared[:_MOST_FIGURES]:
-            _figure(out, outline, each)
+        # All the sentences come before the figures, which float.
+        for each in [_figure(out, outline, each) for each in declared[:_MOST_FIGURES]]:
+            out.blocks += [each] if each else []
         for what, extra in (("cases", analyses[_MOST_CASES:]), ("figures", declared[_MOST_FIGURES:])):
             if extra:
                 out.say("Another {} {} are left out.", len(extra), what)
@@ -77,7 +79,7 @@ def _tables(out: Writer, names: Sequence[str], columns: dict[str | None, dict[st
         out.table(reference, out.text("Values at the parameters of the notation{}.", by_case), head, rows)
 
 
-def _figure(out: Writer, outline: Outline, figure: Figure) -> None:
+def _figure(out: Writer, outline: Outline, figure: Figure) -> document.Figure | None:
     from reliasym.report.pictures.plots import Series, plot
     from reliasym.study.figures import figure_curves
 
@@ -89,7 +91,7 @@ def _figure(out: Writer, outline: Outline, figure: Figure) -> None:
     except ReliasymError as error:
         warnings.warn(f"the figure of {shorten(figure.measure)} is left out: {error}", ModelWarning, 2)
         out.say("The figure of {} against {} could not be computed.", measure, along)
-        return
+        return None
 
     def legend(case: str | None, member: float | None) -> Text:
         parts: list[Inline] = [shorten(str(case), 24)] * (len(cases) > 1)
@@ -101,7 +103,9 @@ def _figure(out: Writer, outline: Outline, figure: Figure) -> None:
     caption = out.text("{}", shorten(figure.caption, 500).rstrip(". ")) if figure.caption else caption
     caption += out.text(" (case {}).", shorten(cases[0])) if len(cases) == 1 else (".",)
     out.say("{} shows {} against {}.", reference := Reference("figure"), measure, along)
-    out.figure(reference, caption, plot(curves.x.tolist(), series, along, measure, figure.scale == "log"))
+    return document.Figure(
+        reference, caption, plot(curves.x.tolist(), series, along, measure, figure.scale == "log")
+    )
 
 
 def _measure_symbol(out: Writer, name: str) -> Box:
