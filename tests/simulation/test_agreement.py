@@ -62,7 +62,7 @@ def test_distribution_single_racing_and_continuing(family):
         measures={tag: {"time_in": tag} for tag in ("alone", "racing", "continuing")}
         | {"rounds": {"count": "round"}},
     )
-    found = assert_agrees(model)
+    found = assert_agrees(model, time=1.5)
     assert not found.warnings
     for name in ("alone", "racing", "continuing", "rounds", "mtsf"):
         assert found.measures[name].high < 1.12 * found.measures[name].low

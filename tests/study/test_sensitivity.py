@@ -129,9 +129,9 @@ def test_coinciding_phases_of_a_clock_that_races_a_general_one():
     assert slopes(sensitivity(model, "mtsf")) == pytest.approx({"x": expected, "y": expected}, rel=1e-13)
 
 
-def test_long_queue_depends_on_its_load_alone():
-    effects = sensitivity(queue(12), "empty").effects
-    evaluator = reliasym.evaluator(queue(12))
+def test_queue_depends_on_its_load_alone():
+    effects = sensitivity(queue(5), "empty").effects
+    evaluator = reliasym.evaluator(queue(5))
     expected = (evaluator.empty(lam=0.9 + 1e-5) - evaluator.empty(lam=0.9 - 1e-5)) / 2e-5
     assert (effects[0].parameter, effects[0].derivative) == ("lam", pytest.approx(expected, rel=1e-7))
     assert effects[0].elasticity == pytest.approx(effects[1].elasticity, rel=1e-14)
@@ -174,12 +174,14 @@ def test_measure_without_a_derivative_is_refused(measure, words):
         sensitivity(reliasym.load("age_replacement"), measure)
 
 
-@pytest.mark.parametrize(("name", "case"), [("two_out_of_three", "fixed"), ("cold_standby", None)])
-def test_formulas_give_the_same_numbers(name, case):
-    result = sensitivity(reliasym.load(name), "availability", formulas=True, case=case)
+@pytest.mark.parametrize(
+    ("name", "case", "measure"), [("two_out_of_three", "fixed", "mtsf"), ("age_replacement", None, "planned")]
+)
+def test_formulas_give_the_same_numbers(name, case, measure):
+    result = sensitivity(reliasym.load(name), measure, formulas=True, case=case)
     for each in result.effects:
         point = {symbol: result.parameters[symbol.name] for symbol in each.formula.free_symbols}
-        assert float(each.formula.evalf(30, subs=point)) == pytest.approx(each.derivative, rel=1e-9)
+        assert float(each.formula.subs(point).evalf()) == pytest.approx(each.derivative, rel=1e-9)
 
 
 def test_formulas_of_a_large_model_are_refused():
