@@ -50,13 +50,21 @@ def tail_sums(weights: Array) -> Array:
 
 
 def power_series(jump: Array, *series: Array) -> list[Array]:
-    """The sum of weights[k] jump^k, for each series of weights."""
-    power = np.broadcast_to(np.eye(jump.shape[-1]), jump.shape)
-    sums = [np.zeros(jump.shape) for _ in series]
-    for weights in zip(*series, strict=True):
-        for tally, weight in zip(sums, weights, strict=True):
-            tally += weight * power
-        power = power @ jump
+    """The sum of weights[k] jump^k, for each series of weights, in about 2 sqrt(k) matrix products.
+
+    This is Horner's rule in a power of the matrix (Paterson and Stockmeyer).
+    """
+    stride = math.isqrt(len(series[0])) + 1
+    powers = [np.broadcast_to(np.eye(jump.shape[-1]), jump.shape)]
+    for _ in range(stride):
+        powers.append(powers[-1] @ jump)
+    low, sums = np.stack(powers[:-1]), []
+    for weights in series:
+        groups = np.append(weights, np.zeros(-len(weights) % stride)).reshape(-1, stride)
+        tally = np.tensordot(groups[-1], low, 1)
+        for group in groups[-2::-1]:
+            tally = tally @ powers[-1] + np.tensordot(group, low, 1)
+        sums.append(tally)
     return sums
 
 
