@@ -4,8 +4,10 @@ import re
 import textwrap
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import cache
 from types import ModuleType
 
+from jinja2 import Environment
 from sympy import Expr, Symbol
 
 from reliasym import rendering
@@ -113,16 +115,21 @@ def generate_source(analysis: Analysis, defaults: Mapping[str, Expr]) -> str:
         "block": min(8192, max(16, _BLOCK_VALUES // variables)),
         "markov": not functions.clocks and len(analysis.process.nodes) <= _DENSE_STATES,
     }
-    environment = rendering.environment(
-        filters={"string": string, "docstring": _docstring, "literal": _literal, "exported": _exported},
-        functions={"packed": packed},
-    )
+    environment = _environment()
     own, tail = (
         environment.get_template(f"python/{name}.py.jinja").render(context) for name in ("model", "system")
     )
     embedded = embed(["AccuracyWarning", *set(re.findall(r"\b_\w+", own + tail))], _IMPORTS)
     return environment.get_template("python/module.py.jinja").render(
         context, own=own, tail=tail, embedded=embedded
+    )
+
+
+@cache
+def _environment() -> Environment:
+    return rendering.environment(
+        filters={"string": string, "docstring": _docstring, "literal": _literal, "exported": _exported},
+        functions={"packed": packed},
     )
 
 

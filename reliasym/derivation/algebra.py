@@ -156,6 +156,19 @@ def _generator_order(generator: Expr) -> tuple[bool, str]:
     )
 
 
+def irreducibles(polynomial: Polynomial) -> tuple[int, list[tuple[Polynomial, int]]]:
+    """A whole number, and the irreducible factors with their powers."""
+    try:
+        number, factors = polynomial.factor()
+    except OverflowError:
+        # python-flint cannot sort factors with large coefficients, except over the rationals.
+        integers = polynomial.context()
+        rationals = flint.fmpq_mpoly_ctx.get(integers.names(), integers.ordering())
+        number, found = rationals.from_dict(polynomial.to_dict()).factor()
+        factors = [(integers.from_dict({at: c.p for at, c in each.terms()}), power) for each, power in found]
+    return int(number), [(factor, int(power)) for factor, power in factors]
+
+
 def _generators(expressions: Iterable[Expr]) -> set[Expr]:
     found, seen, waiting = set(), set(), list(expressions)
     while waiting:

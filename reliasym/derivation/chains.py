@@ -66,19 +66,26 @@ class Chain:
             for name, value in found.items()
         }
 
-    def integral(self, fired: str | None, states: tuple[int, ...], order: int, x: Expr) -> Expr:
-        """∫ t^order e^(-xt) P(in `states` at t), against the firing of one clock or the survival of all."""
+    def occupancy(self, states: tuple[int, ...]) -> tuple[Term, ...] | None:
+        """P(in `states` at t) as a sum of terms c·t^n·e^(-rt), or None if it has no closed form."""
         if not self.inner:
-            return integral(self.clocks, fired, order, x + self.totals[0])
+            return (Term(S.One, S.Zero, self.totals[0]),)
         if self._poles is None or self._eigen_resolvent is None:
-            weight = weight_arguments(self.clocks, fired)
-            return Add(*(Under(*weight, order, x, self.generator, state) for state in states))
+            return None
         if states not in self._occupancies:
             self._occupancies[states] = self._poles.inverse(self._eigen_resolvent.numerator(states))
+        return self._occupancies[states]
+
+    def integral(self, fired: str | None, states: tuple[int, ...], order: int, x: Expr) -> Expr:
+        """∫ t^order e^(-xt) P(in `states` at t), against the firing of one clock or the survival of all."""
+        terms = self.occupancy(states)
+        if terms is None:
+            weight = weight_arguments(self.clocks, fired)
+            return Add(*(Under(*weight, order, x, self.generator, state) for state in states))
         return Add(
             *(
                 term.coefficient * integral(self.clocks, fired, order + int(term.power), x + term.rate)
-                for term in self._occupancies[states]
+                for term in terms
             )
         )
 

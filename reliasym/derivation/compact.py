@@ -5,7 +5,7 @@ from weakref import WeakKeyDictionary
 
 from sympy import Add, Expr, Integer, Mul, S, exp
 
-from reliasym.derivation.algebra import READABLE, Polynomial, Ring
+from reliasym.derivation.algebra import READABLE, Polynomial, Ring, irreducibles
 from reliasym.errors import TooLargeError
 
 # For each ring, the factors met so far: whether each reads better negated, and how it is then written.
@@ -60,8 +60,8 @@ def compact(ring: Ring, polynomial: Polynomial) -> Expr:
 def _factors(ring: Ring, polynomial: Polynomial, sign: int) -> list[tuple[Expr, int]]:
     if len(polynomial) > READABLE.terms or polynomial.is_constant():
         return [(ring.expanded(polynomial), sign)]
-    number, factors = polynomial.factor()
-    found = [(Integer(int(number)), sign)]
+    number, factors = irreducibles(polynomial)
+    found = [(Integer(number), sign)]
     written = _WRITTEN.setdefault(ring, {})
     for factor, power in factors:
         if (key := str(factor)) not in written:
@@ -86,7 +86,7 @@ def _horner(ring: Ring, polynomial: Polynomial) -> Expr:
         generator = ring.context.gen(counts.index(max(counts)))
         inside, polynomial = divmod(polynomial, generator)
         parts.append(compact(ring, inside * generator))
-        if len(polynomial) > 2 and sum(power for _, power in polynomial.factor()[1]) > 1:
+        if len(polynomial) > 2 and sum(power for _, power in irreducibles(polynomial)[1]) > 1:
             return Add(*parts, compact(ring, polynomial))
     return Add(*parts, ring.expanded(polynomial))
 
@@ -106,7 +106,7 @@ def _most_shared(ring: Ring, polynomials: Sequence[Polynomial]) -> Polynomial | 
     """The factor whose removal saves the most writing, if any is in two of the polynomials."""
     holders: dict[str, list[Polynomial]] = {}
     for polynomial in polynomials if polynomials[1:] else ():
-        for factor, _ in polynomial.factor()[1]:
+        for factor, _ in irreducibles(polynomial)[1]:
             holders.setdefault(str(factor), []).append(factor)
     best = max(holders.values(), key=lambda each: (len(each) - 1) * len(each[0]), default=[])
     if len(best) < 2:

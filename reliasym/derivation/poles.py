@@ -6,7 +6,7 @@ from math import comb, factorial
 
 from sympy import Add, Expr, Mul, S, exp, sqrt
 
-from reliasym.derivation.algebra import Polynomial, Ring
+from reliasym.derivation.algebra import Polynomial, Ring, irreducibles
 from reliasym.derivation.atoms import LAPLACE, Atom, atom
 from reliasym.derivation.compact import compact, quotient, tidy
 
@@ -36,7 +36,7 @@ class Poles:
         """The function of time whose transform is this proper fraction, by partial fractions."""
         ring = self.ring
         top, bottom = ring.lowest(numerator, self.denominator)
-        number, factors = bottom.factor()
+        number, factors = irreducibles(bottom)
         lead = int(number) * Mul(*(compact(ring, _in_s(ring, each)[-1]) ** n for each, n in factors))
         orders = {rate: int(power) for each, power in factors for rate in self.rates.get(str(each), ())}
         coefficients = [compact(ring, each) for each in _in_s(ring, top)]
@@ -74,7 +74,7 @@ def _in_s(ring: Ring, polynomial: Polynomial) -> list[Polynomial]:
 def pole_pattern(ring: Ring, denominator: Polynomial) -> list[tuple[int, int, bool]]:
     """For each factor that holds s: its degree in s, its multiplicity, and whether it is s itself."""
     at = ring.generators.index(LAPLACE)
-    factors = (each for each in denominator.factor()[1] if each[0].degrees()[at])
+    factors = (each for each in irreducibles(denominator)[1] if each[0].degrees()[at])
     return sorted((int(each.degrees()[at]), int(power), len(each) == 1) for each, power in factors)
 
 
@@ -84,7 +84,7 @@ def find_poles(ring: Ring, denominator: Polynomial, label: str) -> Poles | None:
         return None
     roots: dict[Atom, Expr] = {}
     rates: dict[str, tuple[Expr, ...]] = {}
-    for factor, _ in denominator.factor()[1]:
+    for factor, _ in irreducibles(denominator)[1]:
         match _in_s(ring, factor):
             case [constant, slope]:
                 rates[str(factor)] = (quotient(ring, *ring.lowest(constant, slope)),)

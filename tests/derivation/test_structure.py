@@ -164,3 +164,11 @@ def test_any_name_is_an_ordinary_parameter(name):
     keyword = f"{name}_" if name in ("lambda", "locals", "_epoch") else name
     assert module.availability(**{keyword: 0.5}) == pytest.approx(0.5, rel=1e-15)
     assert module.reliability(2, **{keyword: 0.5}) == pytest.approx(math.exp(-1), rel=1e-12)
+
+
+def test_rates_with_many_digits_are_factored():
+    first, second = sympy.Rational("1.2345678901234"), sympy.Rational("2.3456789012345")
+    clocks = {"G": "hypoexponential(1.2345678901234, 2.3456789012345)"}
+    model = graph("S0 up: S1 a\nS1 up: S0 @G, S2 a\nS2 failed: S1 @G", parameters={"a": 1}, clocks=clocks)
+    repaired = first * second / ((first + 1) * (second + 1))
+    assert reliasym.derive(model).formula("mtsf").subs("a", 1) == (2 - repaired) / (1 - repaired)
