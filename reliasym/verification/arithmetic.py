@@ -9,17 +9,17 @@ from typing import Any
 
 import flint
 import sympy
-from flint import arb, arb_mat, fmpq
+from flint import arb, fmpq
 from sympy import Expr, S
 
-from reliasym.derivation.transforms import Occupancy
 from reliasym.verification.factors import Sign, Unit
 
 Value = Any  # flint.fmpq or flint.arb
 BITS = 1400  # more than the digits that a claim can hold
-_MOST_TERMS = 5_000
+_LONGEST_FRACTION = 6_000  # bits
+_MOST_TERMS = 2_000
 _HIGHEST_POWER = 1_000_000
-_LARGEST_FACTORIAL = 5_000
+_LARGEST_FACTORIAL = 500  # that is kept exact
 _FUNCTIONS: dict[type, Callable[..., Value]] = {
     sympy.exp: lambda x: fmpq(1) if x == 0 else arb(x).exp(),
     sympy.log: lambda x: fmpq(0) if x == 1 else arb(x).log(),
@@ -40,6 +40,18 @@ class UnknownError(ArithmeticError):
 
 def is_exact(value: Value) -> bool:
     return isinstance(value, fmpq)
+
+
+def is_less(left: Value, right: Value) -> bool:
+    """Raises where the two are equal, or their balls overlap."""
+    if not (left < right or left > right):
+        raise UnknownError("two times cannot be told apart")
+    return bool(left < right)
+
+
+def _bounded(value: Value) -> Value:
+    """A long fraction gives way to a ball, so that no step of a large model is slow."""
+    return arb(value) if is_exact(value) and value.height_bits() > _LONGEST_FRACTION else value
 
 
 def is_rational_step(value: Expr) -> bool:
@@ -81,26 +93,38 @@ def fraction(value: Value) -> Fraction:
     return int(mantissa) * Fraction(2) ** int(exponent)
 
 
+class Effort:
+    """A count of the work done, in units of about one short expression, by which searches are bounded."""
+
+    def __init__(self) -> None:
+        self.spent = 0
+
+
 class Numbers:
     """Evaluates expressions. `lookup` gives symbols and transforms."""
 
-    def __init__(
-        self,
-        lookup: Callable[[Expr, "Numbers"], Value],
-        bound: Mapping[Expr, Value] | None = None,
-        work: Iterator[int] | None = None,
-    ) -> None:
-        self._lookup, self._bound, self._work = lookup, dict(bound or {}), work
-        self._known = dict(self._bound)
+    def __init__(self, lookup: Callable[[Expr, "Numbers"], Value], effort: Effort | None = None) -> None:
+        self._lookup, self.effort = lookup, effort or Effort()
+        self._bound: dict[Expr, Value] = {}
+        self._known: dict[Expr, Value] = {}
+        self._terms: Iterator[int] | None = None  # counts those of the outermost sum that this is within
 
     def __call__(self, value: Expr) -> Value:
+        self.effort.spent += 1
         number = fold(value, self._leaf, self._known)
         if not is_exact(number) and not number.is_finite():
             raise UnknownError("a value is undefined or too large")
         return number
 
     def bind(self, symbol: Expr, number: Value) -> None:
-        self._known[symbol] = number
+        self._known[symbol] = _bounded(number)
+
+    def given(self, bound: Mapping[Expr, Value], terms: Iterator[int] | None = None) -> "Numbers":
+        """A copy in which these symbols have these values."""
+        copy = Numbers(self._lookup, self.effort)
+        copy._bound, copy._terms = {**self._bound, **bound}, terms
+        copy._known = dict(copy._bound)
+        return copy
 
     def _leaf(self, value: Expr) -> Value:
         if value.is_Rational:
@@ -114,7 +138,9 @@ class Numbers:
                 return arb.const_e() if value is S.Exp1 else arb.pi()
             case sympy.Piecewise():
                 chosen = (
-                    piece for piece, test in value.args if test is S.true or self._is_less(test.lts, test.gts)
+                    piece
+                    for piece, test in value.args
+                    if test is S.true or is_less(self(test.lts), self(test.gts))
                 )
                 return self(next(chosen))
             case sympy.Sum():
@@ -122,29 +148,20 @@ class Numbers:
             case Unit(args=(base, exponent)):
                 return power(self(base), self(exponent))
             case Sign(args=(factor,)):
-                return fmpq(1 if self._is_less(S.Zero, factor) else -1)
-            case Occupancy(args=(generator, column, time)):
-                rows = [[self(entry) * self(time) for entry in row] for row in generator]
-                return arb_mat(rows).exp()[0, int(column)]
+                return fmpq(1 if is_less(0, self(factor)) else -1)
         return self._lookup(value, self)
-
-    def _is_less(self, left: Expr, right: Expr) -> bool:
-        less, more = self(left), self(right)
-        if not (less < more or less > more):
-            raise UnknownError("two times cannot be told apart")
-        return bool(less < more)
 
     def _sum(self, value: Expr) -> Value:
         *inner, (index, first, last) = value.limits
         term = sympy.Sum(value.function, *inner) if inner else value.function
-        low, high, work = self(first), self(last), self._work or count()
+        low, high, work = self(first), self(last), self._terms or count()
         if not (is_exact(low) and is_exact(high) and low.q == high.q == 1 and high >= low - 1):
             raise UnknownError("the limits of a sum are not whole numbers in order")
         total = fmpq(0)
         for at in range(int(low.p), int(high.p) + 1):
             if next(work) > _MOST_TERMS:
                 raise UnknownError(f"a sum has more than {_MOST_TERMS:,} terms")
-            total += Numbers(self._lookup, {**self._bound, index: fmpq(at)}, work)(term)
+            total = _bounded(total + self.given({index: fmpq(at)}, work)(term))
         return total
 
 
@@ -152,7 +169,7 @@ def power(base: Value, exponent: Value) -> Value:
     if abs(exponent) > _HIGHEST_POWER:
         raise UnknownError(f"a power is past {_HIGHEST_POWER:,}")
     if is_exact(exponent) and exponent.q == 1:
-        if is_exact(base) and base.height_bits() * abs(exponent) > 100_000:
+        if is_exact(base) and base.height_bits() * abs(exponent) > _LONGEST_FRACTION:
             return arb(base) ** int(exponent.p)
         return base ** int(exponent.p)
     if is_exact(base) and exponent == fmpq(1, 2) and base >= 0 and (base.p * base.q).is_square():

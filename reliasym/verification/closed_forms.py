@@ -7,7 +7,7 @@ from sympy.core.symbol import Str
 
 from reliasym.derivation.families import exponomial
 from reliasym.derivation.particular import specialised
-from reliasym.derivation.transforms import Lst, Moment, Race, Under, integral
+from reliasym.derivation.transforms import Lst, Moment, Occupancy, Race, Under, integral
 from reliasym.model.parts import Distribution
 
 
@@ -24,7 +24,7 @@ def _plainest(law: Distribution) -> Distribution:
 
 
 def _closed(transform: Expr, laws: Mapping[str, Distribution]) -> Expr:
-    if not (form := specialised(transform, laws)).has(Integral):
+    if not (form := specialised(transform, laws)).has(Integral, Occupancy):
         return form
     match transform:
         case Lst(args=(clock, order, x)):  # clocks with one distribution have one transform

@@ -1,8 +1,9 @@
 """The right formula, in the notation that the claim used. Each one offered has itself been proved."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cached_property, partial
+from itertools import product
 
 from sympy import Expr, S
 
@@ -19,6 +20,7 @@ from reliasym.verification.claims import Claim
 from reliasym.verification.closed_forms import in_closed_form
 from reliasym.verification.deciding import decide
 from reliasym.verification.factors import Unit
+from reliasym.verification.integrals import depends_on_time
 from reliasym.verification.levels import quotients, results_in
 from reliasym.verification.notation import Notation, Side
 from reliasym.verification.paths import is_path, path_value
@@ -27,40 +29,57 @@ from reliasym.verification.symbols import Result
 from reliasym.verification.syntax import text
 from reliasym.verification.writing import tree_of
 
-_LONGEST = 5_000  # symbols
+_SHORT, _LONGEST = 150, 2_000  # symbols
+
+
+def _attempt(find: Callable[[], Expr | None]) -> Expr | None:
+    try:
+        return find()
+    except (ReliasymError, ArithmeticError):
+        return None
 
 
 class Corrector:
     def __init__(self, points: Points, notation: Notation) -> None:
         self._points, self._setting, self._notation = points, points.setting, notation
-        self._found: dict[tuple[Expr, Detail], Side | None] = {}
+        self._found: dict[tuple[Expr, tuple[Detail, ...]], Side | None] = {}
 
     def correction(self, claim: Claim) -> Side | None:
-        if like := self._proved(claim.quantity, partial(self._in_kind, claim)):
+        """At the claim's own level of detail if it is short there, and otherwise wherever it is shortest."""
+        if like := self._proved(claim.quantity, _attempt(partial(self._in_kind, claim))):
             return like
-        for detail in self._details(claim.formula.value):
-            key = claim.quantity.value, detail
-            if key not in self._found:
-                ways = (partial(way, *key) for way in (self._by_symbol, self._lowest_terms))
-                self._found[key] = next(
-                    filter(None, (self._proved(claim.quantity, way) for way in ways)), None
-                )
-            if self._found[key]:
-                return self._found[key]
-        return None
+        key = claim.quantity.value, self._details(claim.formula.value)
+        if key not in self._found:
+            proved = (self._proved(claim.quantity, each) for each in self._candidates(*key))
+            self._found[key] = next(filter(None, proved), None)
+        return self._found[key]
 
-    def _in_kind(self, claim: Claim) -> Expr:
+    def _candidates(self, value: Expr, details: tuple[Detail, ...]) -> Iterator[Expr]:
+        long = []
+        for detail, way in product(details, (self._by_symbol, self._lowest_terms)):
+            found = _attempt(partial(way, value, detail))
+            if found is None or found == value:
+                continue
+            if length(found) <= _SHORT:
+                yield found
+            else:
+                long.append(found)
+                if detail == "kernel":  # what the kernel's entries stand for is longer still
+                    break
+        yield from sorted(long, key=length)
+
+    def _in_kind(self, claim: Claim) -> Expr | None:
         """A recursive relation for a recursive relation, and a function of time for a function of time."""
         value = claim.quantity.value
-        if not isinstance(value, Result) or value.kind != "star":
-            return value
+        if not isinstance(value, Result):
+            return None
         name, *start = value.indices
-        if start and name != "unreliability" and claim.formula.value.has(Result):
-            return self._setting.relation(name, *start)
+        if any(each.indices[0] == name for each in claim.formula.value.atoms(Result) - {value}):
+            return self._setting.relation(value)
         if claim.is_timed and not start and name in TIME_MEASURES:
             analysis = self._setting.analysis
             return analysis.spelled_out(time_function(self._readable, name, TIME))
-        return value
+        return None
 
     def _details(self, printed: Expr) -> tuple[Detail, ...]:
         if any(each.indices for each in printed.atoms(Atom)):
@@ -69,15 +88,16 @@ class Corrector:
             return "transforms", "parameters", "kernel"
         return "parameters", "transforms", "kernel"
 
-    def _proved(self, quantity: Side, find: Callable[[], Expr]) -> Side | None:
+    def _proved(self, quantity: Side, value: Expr | None) -> Side | None:
         """Through its text, so that what is proved is what the reader is given."""
-        with suppress(ReliasymError, ArithmeticError):
-            value = find()
-            if value != quantity.value and length(value) <= _LONGEST:
-                tree = self._notation.parse(text(tree_of(value, self._notation)))
-                side = self._notation.side(Call("laplace", (tree,)) if value.has(TIME) else tree)
-                if decide(self._points, quantity, side).outcome == "holds":
-                    return side
+        if value is None or value == quantity.value or length(value) > _LONGEST:
+            return None
+        with suppress(ReliasymError):
+            tree = self._notation.parse(text(tree_of(value, self._notation)))
+            is_timed = depends_on_time(self._notation.value(tree))
+            side = self._notation.side(Call("laplace", (tree,)) if is_timed else tree)
+            if decide(self._points, quantity, side).outcome == "holds":
+                return side
         return None
 
     @cached_property
@@ -127,6 +147,6 @@ class Corrector:
         if detail == "kernel" and (not results_in(value) or self._setting.analysis.process.expanded):
             return value
         (lowest,) = quotients(self._points, detail, [value], MODERATE)
-        if lowest.size > _LONGEST // 4:
+        if lowest.size > _LONGEST // 2:
             return value
         return quotient(lowest.ring, *lowest.ratio).replace(Unit, lambda base, exponent: base**exponent)

@@ -16,6 +16,7 @@ from reliasym.verification.proofs import Proof, prove
 from reliasym.verification.valuation import DivergenceError, Valuation
 
 Outcome = Literal["holds", "fails", "undecided"]
+_MOST_EFFORT = 100_000
 _DIFFER = "the two sides differ"
 
 
@@ -56,7 +57,15 @@ class _Trials:
         self.undefined: list[Trial] = []
 
     def __iter__(self) -> Iterator[tuple[int, Trial]]:
-        return ((at, trial) for at, point in self._points if (trial := self.at(point)))
+        """Where each point is costly there are fewer."""
+        spent = 0
+        for at, point in self._points:
+            before = point.effort
+            if trial := self.at(point):
+                yield at, trial
+            spent += point.effort - before
+            if spent > _MOST_EFFORT and at >= 2:
+                return
 
     def at(self, point: Valuation) -> Trial | None:
         try:

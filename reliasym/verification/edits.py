@@ -117,7 +117,9 @@ def _variants(tree: Tree, stock: Stock) -> Iterator[tuple[float, Tree, Tree, Tre
     """The cost, the changed tree, and the part that changed as it was and as it is."""
     yield from ((cost, each, tree, each) for cost, each in _own_variants(tree, stock) if each != tree)
     below = list(children(tree))
-    for k in range(isinstance(tree, Call) and tree.function in OF_CLOCKS, len(below)):
+    function = tree.function if isinstance(tree, Call) else ""
+    fixed = 0 if function in OF_CLOCKS else 1 if function == "sum" else None  # a clock, or the sum's index
+    for k in (each for each in range(len(below)) if each != fixed):
         for cost, variant, old, new in _variants(below[k], stock):
             yield cost, with_children(tree, [*below[:k], variant, *below[k + 1 :]]), old, new
 

@@ -8,22 +8,23 @@ import operator
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import reduce
-from itertools import pairwise
 from math import prod
 from typing import Any
 
 import flint
 import sympy
-from flint import acb, acb_mat, arb
+from flint import acb, arb
 from sympy import Dummy, Expr
 
 from reliasym.derivation.families import density_and_survival, weighted_transform
 from reliasym.model.parts import Distribution
 from reliasym.verification.arithmetic import Numbers, UnknownError, Value
+from reliasym.verification.occupancies import Span, intervals
 
 Curve = Callable[[Any], Any]  # of a complex ball
 _BITS, _GOAL = 192, 128  # worked with, and aimed at
 _MOST_EVALUATIONS = 20_000
+_EFFORT = 5_000  # of one integral
 _TIME = Dummy("t")
 _FUNCTIONS: dict[type, Callable[..., Any]] = {
     sympy.Add: lambda *terms: reduce(operator.add, terms),
@@ -48,37 +49,32 @@ def _curve(value: Expr, numbers: Numbers) -> Curve:
 
 @dataclass(frozen=True)
 class _Clock:
-    """It fires between `low` and `high`, where the two curves apply."""
+    """The two curves apply from the least time at which it can fire."""
 
     density: Curve
     survival: Curve
-    low: Value = 0
-    high: Value | None = None
+    span: Span | None = None
+
+    @property
+    def low(self) -> Value:
+        return self.span[0] if self.span else 0
 
     def outlasts(self, time: Value) -> Value:
         return arb(1) if time <= self.low else self.survival(acb(time)).real
 
 
+def span(law: Distribution, numbers: Numbers) -> Span | None:
+    """For a deterministic clock the two ends are one object."""
+    is_bounded = law.family in ("deterministic", "uniform")
+    return (numbers(law.arguments[0]), numbers(law.arguments[-1])) if is_bounded else None
+
+
 def _clock(law: Distribution, numbers: Numbers) -> _Clock:
-    if law.family not in ("deterministic", "uniform"):
+    if (ends := span(law, numbers)) is None:
         density, survival = (_curve(each, numbers) for each in density_and_survival(law, _TIME))
         return _Clock(density, survival)
-    low, high = numbers(law.arguments[0]), numbers(law.arguments[-1])
-    return _Clock(lambda _: 1 / acb(high - low), lambda t: (high - t) / (high - low), low, high)
-
-
-def occupancy(generator: Sequence[Sequence[Value]], column: int) -> Curve:
-    """Entry (0, column) of e^(Qt). By uniformisation at rate q, its size is at most e^(q(|t| - Re t))."""
-    matrix, rate = acb_mat(generator), reduce(arb.max, (arb(-row[at]) for at, row in enumerate(generator)))
-
-    def entry(t: Any) -> Any:
-        if rate * t.rad() < 1:
-            return (matrix * t).exp()[0, column]
-        imaginary = t.imag.abs_upper()
-        size = (rate * imaginary * imaginary / (2 * t.real.lower())).exp() if t.real > 0 else arb("inf")
-        return acb(arb(0, size.upper()), arb(0, size.upper()))
-
-    return entry
+    low, high = ends
+    return _Clock(lambda _: 1 / acb(high - low), lambda t: (high - t) / (high - low), ends)
 
 
 @flint.ctx.workprec(_BITS)  # type: ignore[untyped-decorator]
@@ -87,27 +83,24 @@ def enclosure(
     others: Sequence[Distribution],
     order: int,
     x: Value,
-    chance: Curve | None,
     numbers: Numbers,
 ) -> Value:
-    """∫ t^order e^(-xt) × density of `fired` × survival of `others` × a probability `chance`, for x >= 0."""
+    """∫ t^order e^(-xt) × density of `fired` × survival of `others`, for x >= 0."""
     laws = [fired, *others] if fired else list(others)
     clocks = [_clock(law, numbers) for law in laws]
-    limits = [each.high for each in clocks if each.high is not None]
-    end, tail = (min(limits), 0) if limits else _tail(laws[0], clocks, order + (fired is None), x, numbers)
-    start, head = (clocks[0].low, 0) if fired and clocks[0].low > 0 else _head(clocks, fired is not None, end)
-    cuts = sorted(each.low for each in clocks if start < each.low < end)
-    if not all(
-        a < b or a > b or a == b
-        for each in clocks
-        for a in (each.low, each.high or 0)
-        for b in (start, *cuts, end)
-    ):
-        raise UnknownError("two times cannot be told apart")
+    spans = [each.span for each in clocks if each.span]
+    tail = 0
+    if not spans:
+        end, tail = _tail(laws[0], clocks, order + (fired is None), x, numbers)
+        spans = [(end, end)]
+    start, head = (
+        (clocks[0].low, 0) if fired and clocks[0].low != 0 else _head(clocks, fired is not None, spans)
+    )
     total = arb(0, (head + tail + arb(0)).abs_upper())
-    for low, high in pairwise([start, *cuts, end]) if start < end else ():
-        running = [each.survival for each in clocks[fired is not None :] if each.low <= low]
-        curves = [*running, *([chance] if chance else []), *([clocks[0].density] if fired else [])]
+    for low, high in intervals(start, spans):
+        running = (each for each in clocks[fired is not None :] if each.low <= low or each.low is low)
+        curves = [*(each.survival for each in running), *([clocks[0].density] if fired else [])]
+        numbers.effort.spent += _EFFORT
         total += _integral(curves, order, x, low, high)
     if not (total.rel_accuracy_bits() > 40 or total.rad() < 2.0**-_GOAL):
         raise UnknownError("an integral could not be enclosed closely enough")
@@ -122,20 +115,24 @@ def _integral(curves: Sequence[Curve], order: int, x: Value, low: Value, high: V
         return prod((curve(t) for curve in curves), start=((order + 1) * u - x * t).exp())
 
     ends = arb(low).log(), arb(high).log()
-    return acb.integral(
-        integrand,
-        *ends,
-        rel_tol=2.0**-_GOAL,
-        abs_tol=2.0 ** -(_GOAL + 20),
-        eval_limit=_MOST_EVALUATIONS,
-        use_heap=True,
-    ).real
+    goals = {"rel_tol": 2.0**-_GOAL, "abs_tol": 2.0 ** -(_GOAL + 20), "eval_limit": _MOST_EVALUATIONS}
+    try:
+        return acb.integral(integrand, *ends, use_heap=True, **goals).real
+    except SystemError as error:  # which is how Ctrl-C comes back through Arb
+        raise (KeyboardInterrupt if _was_interrupted(error) else error) from None
 
 
-def _head(clocks: Sequence[_Clock], is_fired: bool, end: Value) -> tuple[Value, Value]:
-    """A time below 1 and `end`, and a bound on the integral up to it."""
+def _was_interrupted(error: BaseException | None) -> bool:
+    while error is not None and not isinstance(error, KeyboardInterrupt):
+        error = error.__cause__
+    return error is not None
+
+
+def _head(clocks: Sequence[_Clock], is_fired: bool, spans: Sequence[Span]) -> tuple[Value, Value]:
+    """A time below 1 and before any clock must have fired, and a bound on the integral up to it."""
+    most = reduce(arb.min, (arb(high) for _, high in spans), arb(1)).lower()
     for doubling in range(4, 24):
-        start = arb(end).min(1).lower() / arb(2) ** 2**doubling
+        start = most / arb(2) ** 2**doubling
         bound = 1 - clocks[0].outlasts(start) if is_fired else start
         if bound < 2.0 ** -(_GOAL + 10):
             break

@@ -9,13 +9,15 @@ from reliasym.errors import shorten
 from reliasym.model.expressions import to_text
 from reliasym.report.escaping import html_text, latex_text
 from reliasym.report.formulas import PAGE_MEASURE
-from reliasym.report.maths.boxes import EQUALS, Box, Glyph, Sign, row
+from reliasym.report.maths.boxes import EQUALS, Box, Fraction, Glyph, Sign, row
 from reliasym.report.maths.breaking import Cell, Equation, arrange, break_lines
 from reliasym.report.maths.latex import latex, latex_display
 from reliasym.report.maths.mathml import mathml, mathml_display
+from reliasym.report.maths.widths import width
 from reliasym.text.tree import Name, Tree
 from reliasym.verification.claims import Claims, Omission
 from reliasym.verification.counterexamples import Counterexample, approximately
+from reliasym.verification.halves import HALVES
 from reliasym.verification.notation import Notation, Side
 from reliasym.verification.syntax import names_in, walk
 from reliasym.verification.typesetting import Typesetter, number
@@ -36,32 +38,36 @@ class Finding:
 
     verdict: "Verdict"
     given: Words
-    printed: Equation
+    printed: list[Equation]
     definitions: list[Equation]
     reason: str
     counterexample: Words
     halves: str
     edits: list[Words]
     repaired: list[Equation]
-    correct: Equation | None
+    correct: list[Equation]
     remarks: list[str]
 
 
 class _Findings:
-    def __init__(self, notation: Notation) -> None:
+    """With `is_brief`, a formula that holds is set along the line."""
+
+    def __init__(self, notation: Notation, is_brief: bool = False) -> None:
+        self._is_brief = is_brief
         self._notation, self.typeset = notation, Typesetter(notation)
         self._defined: set[str] = set()
 
     def __call__(self, verdict: "Verdict") -> Finding:
         claim, repair = verdict._claim, verdict._repair
-        left = self._box(claim.quantity.tree)
+        in_line = bool(verdict) and self._is_brief
+        left = self._box(claim.quantity.tree, in_line)
         changes = repair.changes.items() if repair else ()
         sentences = repair.edits if repair else ()
         trees = [claim.quantity.tree, claim.formula.tree, *(tree for _, tree in changes)]
         return Finding(
             verdict,
             self._given(verdict),
-            Equation(left, number(claim.digits.plain) if claim.digits else self._box(claim.formula.tree)),
+            self._equations(left, claim.digits.plain if claim.digits else claim.formula.tree, in_line),
             [each for tree in trees for each in self._definitions(tree)],
             verdict.reason if verdict._needs_reason else "",
             self._counterexample(verdict.counterexample) if verdict.counterexample else (),
@@ -70,7 +76,11 @@ class _Findings:
                 [each if isinstance(each, str) else self._box(each, True) for each in words]
                 for words in sentences
             ],
-            [Equation(self._box(Name(name)) if name else left, self._box(tree)) for name, tree in changes],
+            [
+                each
+                for name, tree in changes
+                for each in self._equations(self._box(Name(name)) if name else left, tree)
+            ],
             self._correct(verdict, left),
             verdict._remarks,
         )
@@ -87,11 +97,19 @@ class _Findings:
                 yield Equation(self._box(Name(name)), self._box(self._notation.definitions[name]))
                 yield from self._definitions(self._notation.definitions[name])
 
-    def _correct(self, verdict: "Verdict", left: Box) -> Equation | None:
+    def _correct(self, verdict: "Verdict", left: Box) -> list[Equation]:
         correct = verdict._correct
         if correct is None or verdict.correct == verdict.suggestion:
-            return None
-        return Equation(left, self._box(correct.tree) if isinstance(correct, Side) else number(correct))
+            return []
+        return self._equations(left, correct.tree if isinstance(correct, Side) else correct)
+
+    def _equations(self, left: Box, right: Tree | str, flat: bool = False) -> list[Equation]:
+        """A fraction too wide for the page is given as its two halves."""
+        box = number(right) if isinstance(right, str) else self._box(right, flat)
+        if not isinstance(box, Fraction) or width(left) + width(box) < PAGE_MEASURE - 6:
+            return [Equation(left, box)]
+        top, bottom = (Glyph(each, "words") for each in HALVES)
+        return [Equation(left, Fraction(top, bottom)), Equation(top, box.top), Equation(bottom, box.bottom)]
 
     def _given(self, verdict: "Verdict") -> Words:
         """The case, and the values that are not the model's defaults."""
@@ -109,7 +127,11 @@ class _Findings:
             for name, value in example.parameters.items()
             if name in example.involved
         )
-        laws = (f"{name} {law}" for name, law in example.distributions.items() if name in example.involved)
+        laws = (
+            f"{shorten(name)} is {law}"
+            for name, law in example.distributions.items()
+            if name in example.involved
+        )
         conditions = _listed([*values, *laws])
         return [
             *(["At ", *conditions, ", the"] if conditions else ["The"]),
@@ -133,14 +155,12 @@ def _pieces(box: Box) -> list[Box]:
 
 
 def _lines(equations: Sequence[Equation]) -> list[list[Cell]]:
-    return arrange(equations, PAGE_MEASURE, len(equations) > 2, "")
+    return arrange(equations, PAGE_MEASURE, len(equations) > 3, "")
 
 
-def _latex_words(words: Words, style: str = "") -> str:
+def _latex_words(words: Words) -> str:
     return "".join(
-        latex_text(each)
-        if isinstance(each, str)
-        else " ".join(f"${style}{latex(part)}$" for part in _pieces(each))
+        latex_text(each) if isinstance(each, str) else " ".join(f"${latex(part)}$" for part in _pieces(each))
         for each in words
     )
 
@@ -152,7 +172,7 @@ def _html_words(words: Words) -> str:
 
 
 def latex_report(verdicts: Sequence["Verdict"], claims: Claims, summary: str) -> str:
-    findings, model = _Findings(claims.notation), claims.notation.model
+    findings, model = _Findings(claims.notation, is_brief=True), claims.notation.model
     # In the order of the report, so that each definition stands where it is first needed.
     groups = {
         outcome: [findings(each) for each in verdicts if each.verdict == outcome]
@@ -164,7 +184,7 @@ def latex_report(verdicts: Sequence["Verdict"], claims: Claims, summary: str) ->
         "label": lambda text: latex_text(shorten(text)),
         "words": _latex_words,
         "display": lambda equations: latex_display(_lines(equations)),
-        "inline": lambda each: _latex_words([row(each.left, EQUALS, each.right)], r"\displaystyle "),
+        "inline": lambda each: _latex_words([row(each.left, EQUALS, each.right)]),
     }
     functions = {
         "entry": lambda kind, labels: _latex_words(

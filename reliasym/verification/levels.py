@@ -1,8 +1,9 @@
-"""A claim's values as exact rational functions, at three levels of detail."""
+"""A claim's values as exact rational functions, at several levels of detail."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import Literal
 
 from sympy import Add, Expr, S
 
@@ -21,6 +22,9 @@ from reliasym.verification.points import Points
 from reliasym.verification.setting import Setting
 from reliasym.verification.symbols import Result
 
+# With "integrals", a race that no clock wins is integrated as it stands, and not by parts. For Erlang clocks
+# with k phases that gives a double sum, which cannot be matched with the single sums of "parameters".
+Level = Detail | Literal["integrals"]
 BUDGET = Budget(terms=40_000, work=60_000_000)
 
 
@@ -68,16 +72,21 @@ def results_in(*values: Expr) -> list[Result]:
     return sorted({each for value in values for each in value.atoms(Result)}, key=str)
 
 
-def details(setting: Setting, *values: Expr) -> list[Detail]:
+def details(setting: Setting, *values: Expr) -> list[Level]:
     """The levels at which these values can be compared, cheapest first."""
     in_phases = bool(results_in(*values) and setting.analysis.process.expanded)
-    found: list[Detail] = ["transforms"] if in_phases else ["kernel", "transforms"]
-    return [*found, "parameters"] if setting.kernel.distributions else found
+    laws = setting.kernel.distributions.values()
+    found: list[Level] = ["transforms"] if in_phases else ["kernel", "transforms"]
+    if laws:
+        found.append("parameters")
+    if sum(law.family == "erlang" and exponomial(law) is None for law in laws) > 1:
+        found.append("integrals")
+    return found
 
 
 def quotients(
     points: Points,
-    detail: Detail,
+    detail: Level,
     values: Sequence[Expr],
     budget: Budget = BUDGET,
     signs: Mapping[Expr, int] | None = None,
@@ -119,22 +128,21 @@ def quotients(
     return [fold(value, partial(meaning, setting.kernel), known) for value in values]
 
 
-def _rewritten(setting: Setting, kernel: Kernel, detail: Detail, value: Expr) -> Expr:
+def _rewritten(setting: Setting, kernel: Kernel, detail: Level, value: Expr) -> Expr:
     if value.is_Rational:
         return value
     own = kernel is setting.kernel
     if own:
         value = _replaced(value, {each: setting.plainest(each) for each in value.atoms(Atom)})
-    if detail != "parameters":
+    is_general = detail in ("kernel", "transforms")
+    if is_general:
         value = _replaced(value, {each: _by_row_sum(kernel, each) for each in _entries(kernel, value)})
     if detail != "kernel":
-        value = _replaced(
-            value, {each: path_value(setting, each) for each in value.atoms(Atom) if is_path(each)}
-        )
-        value = by_firings(
-            _replaced(value, {each: _closed(kernel, detail, each) for each in _entries(kernel, value)})
-        )
-    if detail == "parameters":
+        paths = (each for each in value.atoms(Atom) if is_path(each))
+        value = _replaced(value, {each: path_value(setting, each) for each in paths})
+        value = _replaced(value, {each: _closed(kernel, detail, each) for each in _entries(kernel, value)})
+        value = value if detail == "integrals" else by_firings(value)
+    if not is_general:
         value = in_closed_form(value, kernel.distributions)
     value = kernel.spelled_out(value)
     return value if own else setting.analysis.in_parameters(value)
@@ -148,10 +156,10 @@ def _entries(kernel: Kernel, value: Expr) -> list[Atom]:
     return [each for each in value.atoms(Atom) if kernel.defines(each)]
 
 
-def _closed(kernel: Kernel, detail: Detail, symbol: Atom) -> Expr:
+def _closed(kernel: Kernel, detail: Level, symbol: Atom) -> Expr:
     """Phase-type clocks give a rational form, with no eigenvalue in it."""
     laws = [kernel.distributions.get(clock) for clock in kernel.entry(symbol).epoch.clocks]
-    rational = detail == "parameters" and all(law and exponomial(law) for law in laws)
+    rational = detail != "transforms" and all(law and exponomial(law) for law in laws)
     return kernel.particular(symbol) if rational else kernel.general(symbol)
 
 

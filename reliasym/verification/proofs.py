@@ -1,14 +1,16 @@
 """Showing by exact algebra that a difference is zero."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 
 from sympy import Expr
 
-from reliasym.derivation.readable import Detail
+from reliasym.derivation.algebra import MODERATE
 from reliasym.errors import NoExactSolutionError, TooLargeError
-from reliasym.verification.levels import Quotient, details, quotients, results_in
+from reliasym.verification.levels import Level, Quotient, details, quotients, results_in
+from reliasym.verification.outlines import outline
 from reliasym.verification.points import Points
 
 Signs = Mapping[Expr, int]
@@ -17,7 +19,7 @@ _LONGEST_GAP = 500  # terms
 _REASONS = {
     "kernel": "an identity in the kernel, given its row sums",
     "transforms": "an identity in the rates and general transforms",
-    "parameters": "an identity under the clocks' distributions",
+    **dict.fromkeys(("parameters", "integrals"), "an identity under the clocks' distributions"),
 }
 
 
@@ -37,6 +39,8 @@ def prove(points: Points, actual: Expr, claimed: Expr) -> Proof:
     reason = "exact algebra did not reduce the difference to zero"
     try:
         fixed = setting.analysis.fixed if results_in(actual, claimed) else {}
+        if _is_zero(points, outline(setting, actual, claimed)):
+            return Proof(True, "it follows from the recursive relations")
         for detail in details(setting, actual, claimed):
             try:
                 (gap,) = quotients(points, detail, [claimed - actual])
@@ -60,8 +64,16 @@ def prove(points: Points, actual: Expr, claimed: Expr) -> Proof:
     return Proof(False, reason, tuple(gaps), tuple(filter(None, regions)))
 
 
+def _is_zero(points: Points, difference: Expr | None) -> bool:
+    for detail in details(points.setting) if difference is not None else ():
+        with suppress(TooLargeError, ZeroDivisionError):
+            if quotients(points, detail, [difference], MODERATE)[0].is_zero:
+                return True
+    return False
+
+
 def _unproved(
-    points: Points, detail: Detail, difference: Expr, gap: Quotient, signs: Signs
+    points: Points, detail: Level, difference: Expr, gap: Quotient, signs: Signs
 ) -> Iterator[Signs]:
     """Where the difference depends on which of two times is the shorter, it must be zero both ways."""
     if gap.is_zero:

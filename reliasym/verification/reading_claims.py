@@ -56,7 +56,7 @@ def read_claim(entry: Field, reader: FormulaReader) -> list[Claim]:
             for message in _violations(model, case, point):
                 keys["at"].fail(message)
     extras = {
-        "latex": keys["latex"].source() if isinstance(keys["latex"].value, str) else "",
+        "latex": _pasted(keys),
         "note": keys["note"].text(),
     }
     return [
@@ -64,6 +64,13 @@ def read_claim(entry: Field, reader: FormulaReader) -> list[Claim]:
         for (formula, digits), point in zip(formulas, points, strict=True)
         if quantity and formula
     ]
+
+
+def _pasted(keys: Mapping[str, Field]) -> str:
+    """The LaTeX that the claim holds, under any key, so that its reading can be echoed."""
+    tables = (keys[each].value for each in ("quantity", "formula", "numerator", "denominator"))
+    inner = [value for table in tables if isinstance(table, Mapping) for value in table.values()]
+    return " / ".join(each.strip() for each in (keys["latex"].value, *inner) if isinstance(each, str))
 
 
 def _is_decimal(field: Field) -> bool:

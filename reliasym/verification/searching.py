@@ -20,6 +20,7 @@ from reliasym.verification.stock import Stock, candidate_symbols
 from reliasym.verification.valuation import Valuation
 
 _WORK = 4_000_000  # rows times nodes in one batch
+_MOST_EFFORT = 100_000  # in finding the values of symbols and calls
 _MOST_IN_CALLS = 200
 _SCREENED = 200  # candidates for each number of edits
 _NUMBERS = [Number(Fraction(each)) for each in range(1, 17)]
@@ -29,14 +30,20 @@ class Search:
     def __init__(self, layout: Layout, notation: Notation, claim: Claim, points: Sequence[Valuation]) -> None:
         self._layout, self._notation, self._claim, self._points = layout, notation, claim, points
         self._values: dict[tuple[int, Tree], float] = {}
+        self._effort_before = sum(each.effort for each in points)
         self._leaves = {
             at: node.tree
             for at, node in enumerate(layout.nodes)
             if not node.children or isinstance(node.tree, Name)
         }
 
+    def _spent(self) -> int:
+        return sum(each.effort for each in self._points) - self._effort_before
+
     def _value(self, point: int, tree: Tree) -> float:
         if (point, tree) not in self._values:
+            if self._spent() > _MOST_EFFORT:
+                return nan
             try:
                 value = float(fraction(self._points[point].of(self._notation.value(tree))))
             except (ArithmeticError, ReliasymError):

@@ -124,19 +124,24 @@ class Setting:
             raise NoExactSolutionError("clocks overlap, so the states are not the regeneration points")
         return _visits_until_failure(analysis.failure, node) if kind == "bf" else _visit_rate(analysis, node)
 
-    def relation(self, name: str, start: str) -> Expr:
-        """The right side of the recursive relation for a measure's transform, from a state."""
-        state = self._state(start)
-        if state.status == "failed" and name in _AFTER_FAILURE["star"]:
-            return _AFTER_FAILURE["star"][name]
-        analysis = self._from(state.name)
-        equations, free = _relations(analysis, name)
-        onward = (
-            starred(each) * result_of("star", name, analysis.process.label(target))
-            for target, each in equations.arcs[equations.start].items()
-            if target != FAILURE
-        )
-        return Add(starred(free(equations.start)), *onward)
+    def relation(self, result: Result) -> Expr | None:
+        """The right side of the recursive relation for a transform or for the MTSF, if it has one."""
+        name, *start = result.indices
+        is_mean = (result.kind, name) == ("measure", "mtsf")
+        is_transform = result.kind == "star" and name != "unreliability"
+        if self.analysis.process.expanded or not (is_mean or is_transform):
+            return None
+        state = self._state(*start) if start else self.model.states[self.model.initial]
+        if state.status == "failed" and name in _AFTER_FAILURE[result.kind]:
+            return _AFTER_FAILURE[result.kind][name]
+        equations, free = _relations(self._from(state.name), "reliability" if is_mean else name)
+        row = {each: arc for each, arc in equations.arcs[equations.start].items() if each != FAILURE}
+        unknowns = (result_of(result.kind, name, self.kernel.process.label(each)) for each in row)
+        own, *arcs = (each if is_mean else starred(each) for each in (free(equations.start), *row.values()))
+        return Add(own, *(arc * unknown for arc, unknown in zip(arcs, unknowns, strict=True)))
+
+    def is_initial(self, label: str) -> bool:
+        return self._state(label).name == self.model.initial
 
     def _state(self, label: str) -> State:
         return self.kernel.process.nodes[self.kernel.process.by_label[label]].state

@@ -10,7 +10,7 @@ from reliasym.verification.notation import Notation
 from reliasym.verification.syntax import walk
 
 _MOST_SYMBOLS = 300
-_MOST_STARTS = 30  # each of which costs a solution of the model
+_MOST_STATES = 14  # for trying other indices within a call, where each may cost a solution of the model
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,9 @@ class Stock:
     @classmethod
     def of(cls, notation: Notation) -> "Stock":
         model = notation.model
-        states = notation.states.indexed("", list(model.states)[:_MOST_STARTS]).indices
+        states = notation.states.indexed(
+            "", list(model.states) if len(model.states) <= _MOST_STATES else []
+        ).indices
         return cls([Name(each) for each in model.parameters], list(model.clocks), states)
 
 

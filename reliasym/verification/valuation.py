@@ -4,24 +4,20 @@ from collections.abc import Mapping
 from contextlib import suppress
 from functools import cached_property
 
-from flint import arb_mat, fmpq, fmpq_mat
-from sympy import Add, Dummy, Expr, Integral, Pow, S, Tuple, factorial
+from sympy import Add, Expr, Pow, S
 
 from reliasym.derivation.atoms import Atom
-from reliasym.derivation.families import exponomial
 from reliasym.derivation.kernel import Kernel
-from reliasym.derivation.particular import specialised, weight_terms
-from reliasym.derivation.poles import Term
 from reliasym.derivation.transforms import Lst, Moment, Race, Under, weight_arguments
 from reliasym.model.parts import Distribution
-from reliasym.verification.arithmetic import Numbers, UnknownError, Value, is_exact
-from reliasym.verification.enclosures import enclosure, occupancy
+from reliasym.verification.arithmetic import Effort, Numbers, UnknownError, Value
 from reliasym.verification.factors import Unit
 from reliasym.verification.integrals import Decay
 from reliasym.verification.notation import Side
 from reliasym.verification.paths import is_path, path_value
 from reliasym.verification.setting import Setting
 from reliasym.verification.symbols import INFINITE, Result
+from reliasym.verification.transform_values import Transforms
 
 
 class InfiniteError(UnknownError):
@@ -42,13 +38,15 @@ class Valuation:
         self.values = values  # of the free parameters and of s
         written = {**setting.model.distributions(None), **laws}
         self.laws = {name: self._with_numbers(law) for name, law in written.items()}
-        self._arguments: dict[Expr, Expr] = {}
+        self._transforms = Transforms(self.laws)
         self._entries: dict[tuple[Kernel, Atom], Value] = {}
         self._results: dict[Result, Value] = {}
-        self._terms: dict[tuple[Expr, Expr], list[Term] | None] = {}
-        self._rows: dict[tuple[object, ...], list[Value]] = {}
-        self._integrals: dict[tuple[Expr, str], Value] = {}
+        self._effort = Effort()
         self.of = self._numbers(setting.kernel)
+
+    @property
+    def effort(self) -> int:
+        return self._effort.spent
 
     def _with_numbers(self, law: Distribution) -> Distribution:
         free = map(self.setting.model.in_free_parameters, law.arguments)
@@ -66,11 +64,11 @@ class Valuation:
             raise
 
     def _numbers(self, kernel: Kernel) -> Numbers:
-        return Numbers(lambda value, numbers: self._lookup(kernel, value, numbers))
+        return Numbers(lambda value, numbers: self._lookup(kernel, value, numbers), self._effort)
 
     def _lookup(self, kernel: Kernel, value: Expr, numbers: Numbers) -> Value:
-        if value in self.values or value in self._arguments:
-            return numbers(self.values.get(value, self._arguments.get(value)))
+        if value in self.values:
+            return numbers(self.values[value])
         if value in (INFINITE, S.Infinity):
             raise InfiniteError("a part of the expression is infinite")
         if isinstance(value, Result):
@@ -88,7 +86,7 @@ class Valuation:
                 raise DivergenceError("an integral does not converge")
             return rate
         if isinstance(value, Lst | Moment | Race | Under):
-            return self._transform(value, numbers)
+            return self._transforms(value, numbers)
         if value.is_Symbol and (spelled := kernel.spelled_out(value)) != value:
             return numbers(spelled)
         raise UnknownError(f"{value} has no value")
@@ -123,7 +121,7 @@ class Valuation:
         if entry.parts and not entry.epoch.exits and entry.x == 0:
             raise InfiniteError("the time in an absorbing state is infinite")
         chain = kernel.chain(entry.epoch)
-        if self._weight_terms(*weight_arguments(chain.clocks, None)) is None:
+        if not self._transforms.are_phase_type(chain.clocks):
             with suppress(ArithmeticError):  # a closed form fails where rates coincide
                 return numbers(kernel.general(symbol))
         integrals = (
@@ -133,79 +131,6 @@ class Valuation:
             for j in part.states
         )
         return numbers(Add(*integrals))
-
-    def _weight_terms(self, fired: Expr, others: Expr) -> list[Term] | None:
-        if (fired, others) not in self._terms:
-            clocks = [each.name for each in (fired, *others) if each.name]
-            self._terms[fired, others] = weight_terms(clocks, fired.name or None, self.laws)
-        return self._terms[fired, others]
-
-    def _transform(self, transform: Expr, numbers: Numbers) -> Value:
-        fired, others, order, x, chain = _parts(transform)
-        if not all(each.name in self.laws for each in (fired, *others) if each.name):
-            raise UnknownError("a clock that never runs has no distribution")
-        terms, at = self._weight_terms(fired, others), numbers(x)
-        if at < 0:
-            raise UnknownError("a transform is taken at a negative argument")
-        if terms is None:
-            return self._special(transform, at, numbers)
-        generator, column = chain or (Tuple(Tuple(0)), 0)
-        total = fmpq(0)
-        for term in terms:
-            row = self._row(generator, int(order + term.power), at + numbers(term.rate), numbers)
-            total += numbers(term.coefficient * factorial(order + term.power)) * row[int(column)]
-        return total * (-1) ** int(order) if isinstance(transform, Lst) else total
-
-    def _row(self, generator: Expr, order: int, x: Value, numbers: Numbers) -> list[Value]:
-        """Row 0 of (xI - Q)^-(order + 1), which is ∫ t^order e^(-xt) e^(Qt) dt over order!."""
-        key = generator, order, str(x)
-        if key not in self._rows:
-            size = len(generator)
-            entries = [x * int(j == k) - numbers(generator[k][j]) for j in range(size) for k in range(size)]
-            matrix = fmpq_mat if all(map(is_exact, entries)) else arb_mat
-            start = self._row(generator, order - 1, x, numbers) if order else [1] + [0] * (size - 1)
-            self._rows[key] = matrix(size, size, entries).solve(matrix(size, 1, start)).entries()
-        return self._rows[key]
-
-    def _special(self, transform: Expr, at: Value, numbers: Numbers) -> Value:
-        """With a clock that is not phase-type."""
-        key = transform, str(at)
-        if key not in self._integrals:
-            fired, others, order, x, chain = _parts(transform)
-            laws = self._in_symbols
-            closed = specialised(transform.xreplace({x: S.Zero}) if at == 0 else transform, laws)
-            if not closed.has(Integral):
-                self._integrals[key] = numbers(closed)
-            else:
-                chance = (
-                    occupancy([list(map(numbers, row)) for row in chain[0]], int(chain[1])) if chain else None
-                )
-                rivals = [laws[each.name] for each in others]
-                ball = enclosure(laws.get(fired.name), rivals, int(order), at, chance, numbers)
-                self._integrals[key] = ball * (-1) ** int(order) if isinstance(transform, Lst) else ball
-        return self._integrals[key]
-
-    @cached_property
-    def _in_symbols(self) -> dict[str, Distribution]:
-        """The distributions with a symbol for each argument, so that all the arithmetic is done in balls."""
-
-        def named(argument: Expr) -> Expr:
-            self._arguments[symbol := Dummy()] = argument
-            return symbol if argument != 0 else argument
-
-        return {
-            name: law if exponomial(law) else Distribution(law.family, tuple(map(named, law.arguments)))
-            for name, law in self.laws.items()
-        }
-
-
-def _parts(transform: Expr) -> tuple[Expr, Expr, Expr, Expr, list[Expr]]:
-    """The clock that fires, the others, the power of t, the argument, and the chain under the clocks."""
-    if isinstance(transform, Lst | Moment):
-        clock, order, *x = transform.args
-        return clock, Tuple(), order, x[0] if x else S.Zero, []
-    fired, others, order, x, *chain = transform.args
-    return fired, others, order, x, chain
 
 
 def substituted(value: Expr, values: Mapping[Expr, Expr]) -> Expr:

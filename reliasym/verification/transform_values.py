@@ -1,0 +1,129 @@
+"""The transforms of given distributions: exact for phase-type clocks, and otherwise enclosed."""
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property, partial
+
+from flint import arb_mat, fmpq, fmpq_mat
+from sympy import Dummy, Expr, Integral, S, Tuple, factorial
+
+from reliasym.derivation.families import exponomial
+from reliasym.derivation.particular import specialised, weight_terms
+from reliasym.derivation.poles import Term
+from reliasym.derivation.transforms import Lst, Moment, Race, integral, weight_arguments
+from reliasym.model.parts import Distribution
+from reliasym.verification.arithmetic import Numbers, UnknownError, Value, is_exact
+from reliasym.verification.enclosures import enclosure, span
+from reliasym.verification.occupancies import bounded_row, uniformised_row
+
+Weight = tuple[Expr, Expr]  # the clock that fires, if any, and the others
+_ARGUMENT = Dummy("x")
+_NO_CHAIN = Tuple(Tuple(0)), S.Zero
+
+
+class Transforms:
+    def __init__(self, laws: Mapping[str, Distribution]) -> None:
+        self._laws = laws
+        self._terms: dict[Weight, list[Term] | None] = {}
+        self._rows: dict[tuple[object, ...], list[Value]] = {}
+        self._scalars: dict[tuple[Weight, int, str], Value] = {}
+
+    def are_phase_type(self, clocks: Sequence[str]) -> bool:
+        return self._weight_terms(weight_arguments(clocks, None)) is not None
+
+    def _weight_terms(self, weight: Weight) -> list[Term] | None:
+        if weight not in self._terms:
+            self._terms[weight] = weight_terms(_clocks(weight), weight[0].name or None, self._laws)
+        return self._terms[weight]
+
+    def __call__(self, transform: Expr, numbers: Numbers) -> Value:
+        """Of an Lst, a Moment, a Race or an Under."""
+        if isinstance(transform, Lst | Moment):
+            clock, order, x = (*transform.args, S.Zero)[:3]
+            sign = (-1) ** int(order) if isinstance(transform, Lst) else 1
+            return sign * self(Race(clock, Tuple(), order, x), numbers)
+        fired, others, order, x, *chain = transform.args
+        weight, at = (fired, others), numbers(x)
+        if not self._laws.keys() >= set(_clocks(weight)):
+            raise UnknownError("a clock that never runs has no distribution")
+        if at < 0:
+            raise UnknownError("a transform is taken at a negative argument")
+        generator, column = chain or _NO_CHAIN
+        if (terms := self._weight_terms(weight)) is None:
+            if not chain:
+                return self._scalar(weight, int(order), numbers, 0, at)
+            return self._enclosed_row(weight, int(order), at, generator, numbers)[int(column)]
+        total = fmpq(0)
+        for term in terms:
+            row = self._row(generator, int(order + term.power), at + numbers(term.rate), numbers)
+            total += numbers(term.coefficient * factorial(order + term.power)) * row[int(column)]
+        return total
+
+    def _row(self, generator: Expr, order: int, x: Value, numbers: Numbers) -> list[Value]:
+        """Row 0 of (xI - Q)^-(order + 1), which is ∫ t^order e^(-xt) e^(Qt) dt over order!."""
+        key = generator, order, _key(x)
+        if key not in self._rows:
+            size = len(generator)
+            entries = [x * int(j == k) - numbers(generator[k][j]) for j in range(size) for k in range(size)]
+            matrix = fmpq_mat if all(map(is_exact, entries)) else arb_mat
+            start = self._row(generator, order - 1, x, numbers) if order else [1] + [0] * (size - 1)
+            self._rows[key] = matrix(size, size, entries).solve(matrix(size, 1, start)).entries()
+        return self._rows[key]
+
+    def _enclosed_row(
+        self, weight: Weight, order: int, x: Value, generator: Expr, numbers: Numbers
+    ) -> list[Value]:
+        key = weight, generator, order, _key(x)
+        if key not in self._rows:
+            matrix = [list(map(numbers, row)) for row in generator]
+            spans = [ends for name in _clocks(weight) if (ends := span(self._laws[name], numbers))]
+            if len(spans) < len(_clocks(weight)):
+                self._rows[key] = uniformised_row(partial(self._scalar, weight, order, numbers), x, matrix)
+            else:
+                fired = spans.pop(0) if weight[0].name else None
+                self._rows[key] = bounded_row(fired, spans, order, x, matrix)
+        return self._rows[key]
+
+    def _scalar(self, weight: Weight, order: int, numbers: Numbers, more: int, x: Value) -> Value:
+        """With no chain, and `more` further factors of t."""
+        key = weight, order + more, _key(x)
+        if key not in self._scalars:
+            laws, arguments = self._in_symbols
+            numbers = numbers.given(
+                {_ARGUMENT: x, **{name: numbers(each) for name, each in arguments.items()}}
+            )
+            fired, others = weight
+            transform = Race(fired, others, order + more, S.Zero if x == 0 else _ARGUMENT)
+            if not others and order + more < 3:  # where the table of transforms is quick to differentiate
+                transform = integral([fired.name], fired.name, order + more, transform.args[3])
+            closed = specialised(transform, laws)
+            rivals = [laws[each.name] for each in others]
+            self._scalars[key] = (
+                enclosure(laws.get(fired.name), rivals, order + more, x, numbers)
+                if closed.has(Integral)
+                else numbers(closed)
+            )
+        return self._scalars[key]
+
+    @cached_property
+    def _in_symbols(self) -> tuple[dict[str, Distribution], dict[Expr, Expr]]:
+        """A symbol for each argument leaves the arithmetic to balls. SymPy can take for ever over a root."""
+        arguments: dict[Expr, Expr] = {}
+
+        def named(argument: Expr) -> Expr:
+            arguments[symbol := Dummy()] = argument
+            return symbol if argument != 0 else argument
+
+        laws = {
+            name: law if exponomial(law) else Distribution(law.family, tuple(map(named, law.arguments)))
+            for name, law in self._laws.items()
+        }
+        return laws, arguments
+
+
+def _clocks(weight: Weight) -> list[str]:
+    return [each.name for each in (weight[0], *weight[1]) if each.name]
+
+
+def _key(value: Value) -> str:
+    """Two balls print alike while they agree to the precision of the moment, so this takes every bit."""
+    return str(value if is_exact(value) else (value.mid().man_exp(), value.rad().man_exp()))
