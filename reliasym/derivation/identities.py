@@ -49,9 +49,9 @@ def _checked(kernel: Kernel, epoch: Epoch, terms: tuple[Atom, ...], total: Expr,
 
 def _over_epoch(kernel: Kernel, epoch: Epoch, term: Atom) -> Expr:
     """A matrix function cannot cancel against a first-jump formula, so then the epoch's own is used."""
-    if kernel.chain(epoch).has_closed_form or epoch is not kernel.epoch(epoch.start):
+    if kernel.chain(epoch).has_closed_form:
         return kernel.general(term)
-    return kernel.general(term.of_kind(term.kind.upper()))
+    return kernel.general(term.of_kind(term.kind[0].upper() + "f" * (epoch is not kernel.epoch(epoch.start))))
 
 
 def _balance(chain: Chain, order: int) -> Expr:

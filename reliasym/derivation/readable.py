@@ -107,7 +107,9 @@ class Readable:
             [partial(lowest, spelled), partial(lowest, level), lambda: nested and cleared_form(nested)]
         )
         # The paper's form with its atoms replaced still holds fractions, so it must be clearly shorter.
-        return cleared if cleared and (nested is None or cleared.length <= 1.25 * nested.length) else nested
+        return (
+            cleared if cleared and (nested is None or cleared.length <= 1.25 * nested.length + 10) else nested
+        )
 
     @cached_property
     def lifetime_transform(self) -> Form | None:

@@ -71,6 +71,7 @@ def _result(heading: str, readable: Readable, entries: Entries, detail: Detail, 
     if whole:
         declared = combined_measures(analysis, outline.measures).items()
         formulas += [e for e in declared if e[0].name in outline.model.measures][:_MOST_MEASURES]
+    heading += "".join(f", for {name} = {value} only" for name, value in analysis.fixed.items())
     missing = ", ".join(shorten(name) for name in names if Symbol(name) not in found)
     where = "too long as one quotient; the report gives named steps" if whole else "too long to print here"
     return _Result(heading, readable, formulas, missing and f"{missing}: {where}")

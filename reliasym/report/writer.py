@@ -53,6 +53,7 @@ class Writer:
         self.defined: set[Atom] = set()
         self.places: dict[str, Reference | None] = {}  # displays that later sections refer to
         self._sums: dict[Atom, Expr] = {}
+        self._rates: dict[Expr, Atom] = {}
         self._level = 1
         self._repeats = 0
         self._generators: dict[Expr, Atom] = {}
@@ -61,7 +62,9 @@ class Writer:
         """From here on, atoms are this kernel's. Another case of the same process keeps the names given."""
         earlier, self.notation.kernel = self.notation.kernel, kernel
         if earlier is None or earlier.process != kernel.process:
-            self.typeset, self.defined, self.places, self._sums = Typesetter(self.notation), set(), {}, {}
+            self.typeset = Typesetter(self.notation)
+            for names in (self.defined, self.places, self._sums, self._rates):
+                names.clear()
 
     def cite(self, *places: str) -> Text:
         """The numbers of those of these displays that have been written."""
@@ -127,8 +130,8 @@ class Writer:
         """A display that ends a sentence. What repeats is named, and new names are defined after it."""
         values = {at: right for at, (_, right) in enumerate(pairs) if isinstance(right, Basic)}
         matrices = self._name_generators(values.values())
-        names = self._new_abbreviations(*values.values())
-        repeats, short = self._name_repeats([self._without_matrices(e) for e in values.values()], shortest)
+        names, short = self._name_rates(list(values.values()))
+        repeats, short = self._name_repeats(list(map(self._without_matrices, short)), shortest)
         written = dict(zip(values, short, strict=True))
         later = [*names.items(), *repeats.items()]
         reference = self.show(
@@ -182,12 +185,17 @@ class Writer:
         """The name of a matrix of rates, if it has been displayed."""
         return self._generators.get(matrix)
 
-    def _new_abbreviations(self, *values: Expr) -> dict[Atom, Expr]:
+    def _name_rates(self, values: Sequence[Expr]) -> tuple[dict[Atom, Expr], list[Expr]]:
+        """The abbreviations that are new. Chains with a decay rate in common share one name for it."""
         kernel = self.notation.kernel
         needed = kernel.abbreviations(*values) if kernel else {}
-        new = {name: value for name, value in needed.items() if name not in self.defined}
+        firsts = {name: self._rates.setdefault(value, name) for name, value in needed.items()}
+        new = {
+            name: value for name, value in needed.items() if firsts[name] == name and name not in self.defined
+        }
         self.defined |= set(new)
-        return new
+        aliases = {name: first for name, first in firsts.items() if first != name}
+        return new, [each.xreplace(aliases) for each in values]
 
     def _name_generators(self, values: Iterable[Expr]) -> list[Pair]:
         new: list[Pair] = []

@@ -14,7 +14,7 @@ _Families = dict[str, tuple[str, tuple[int, ...]]]  # the letters that each woul
 
 _BEFORE_CLOCKS: _Families = {
     "s": ("szwσ", _BARE),
-    "t": ("txyτ", _BARE),
+    "t": ("tτxy", _BARE),
     "S": ("SEΩ", _INDEXED),
     "p": ("pPϖ", _PAIRED),
     "q": ("qκχ", _PAIRED),
@@ -30,7 +30,7 @@ _BEFORE_CLOCKS: _Families = {
     "V": ("VΥΩ", _INDEXED),
     "N": ("NnΞ", _INDEXED),
     "D": ("DΔΣ", _INDEXED),
-    "X": ("XΛx", _INDEXED),
+    "X": ("XΛΩΘ", _INDEXED),
 }
 _AFTER_CLOCKS: _Families = {
     "F": ("FGHΦ", _INDEXED),
@@ -80,7 +80,11 @@ class Letters:
         chosen: dict[str, Box] = {}
         for name, parameter in model.parameters.items():
             plain = name_symbol(name)
-            for wish in (latex_symbol(parameter.latex) if parameter.latex else None, plain):
+            for wish in (
+                latex_symbol(parameter.latex) if parameter.latex else None,
+                plain,
+                plain and upright(name),
+            ):
                 if name not in chosen and wish and 0 < width(wish) <= _WIDEST and self.is_free(wish):
                     chosen[name] = self._claim(wish)
         self.renamed = {name for name in model.parameters if name not in chosen}

@@ -8,6 +8,7 @@ the same at a finer level of detail, and on a scale of their own. Nf is a numera
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from string import ascii_lowercase
 
 from sympy import Expr
 
@@ -36,6 +37,7 @@ class Notation:
         self.model, self.kernel = model, kernel
         self.letters = Letters(model)
         self.labels = state_labels(model)
+        self._numbered = all(each.isdigit() for each in self.labels.values())
         self.used: set[str] = set()
         self.rewards = self._reward_letters()
         self._others: dict[str, Box] = {}
@@ -60,6 +62,9 @@ class Notation:
     def _label(self, label: str) -> Glyph:
         if label.startswith("?"):  # any state, as in a definition
             return self.letters[label[1:]]
+        state, _, phase = label.partition(".")
+        if phase.isdigit() and int(phase) <= 26 and self._numbered:  # 3b reads better than 3.2
+            return upright(state + ascii_lowercase[int(phase) - 1])
         return upright({"start": self.labels[self.model.initial], "failure": "†"}.get(label, label))
 
     def state(self, label: str) -> Box:

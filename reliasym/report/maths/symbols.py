@@ -41,7 +41,8 @@ def name_symbol(name: str) -> Box | None:
     name = unicodedata.normalize("NFKC", name)
     if len(name) > _LONGEST_NAME or not all(re.match(r"\w", e, re.ASCII) or e in MATHS_SIGNS for e in name):
         return None
-    found = _SUBSCRIPTED.fullmatch(name)
+    # Programmers write lam or lambda_, since Python reserves the full name.
+    found = _SUBSCRIPTED.fullmatch(re.sub(r"^(lam(?![a-zA-Z])|lambda_$)", "lambda", name))
     if found is None:
         return upright(name)
     head, *tail = (each for each in found.groups() if each)

@@ -55,9 +55,10 @@ class Typesetter:
     def _sum(self, value: Expr, flat: bool) -> Box:
         items: list[Box] = []
         terms = self.ordering.terms(value)
-        below, *others = {term.below for term in terms}
-        if terms[1:] and not flat and not others and len(below) == 1 and below[0].is_Integer:
-            return Fraction(self(sympy.Add(*(each * below[0] for each in value.args)), True), self(below[0]))
+        below = [term.below for term in terms if term.below]
+        if below[1:] and not flat and len(set(below)) == len(below[0]) == 1 and below[0][0].is_Integer:
+            whole = sympy.Add(*(each * below[0][0] for each in value.args))
+            return Fraction(self(whole, True), self(below[0][0]))
         for term in terms:
             if items or term.negative:
                 items.append(boxes.NEGATIVE if not items else boxes.MINUS if term.negative else boxes.PLUS)
@@ -78,13 +79,15 @@ class Typesetter:
             self(side[0], True) if len(side) == 1 else self._product(side, True)
             for side in ([each for each in term.above if each not in large], term.below)
         )
-        return row(Fraction(top, bottom), *([boxes.TIMES, self._product(large, False)] if large else []))
+        return row(Fraction(top, bottom), *([boxes.THIN, self._product(large, False)] if large else []))
 
     def _product(self, factors: Sequence[Expr], flat: bool) -> Box:
         items: list[Box] = []
         for at, factor in enumerate(factors):
             box = self._power(factor.base, factor.exp, flat) if factor.is_Pow else self._single(factor, flat)
-            if factor.is_Add or (isinstance(factor, sympy.Sum) and factors[at + 1 :]):
+            if (factor.is_Add and not isinstance(box, Fraction)) or (
+                isinstance(factor, sympy.Sum) and factors[at + 1 :]
+            ):
                 box = fenced(box)
             items += [_between(items[-1], box), box] if items else [box]
         return row(*items) if items else upright(1)
@@ -210,7 +213,7 @@ def barred(symbol: Box) -> Box:
 def _between(left: Box, right: Box) -> Sign:
     """Factors stand side by side, unless they would then read as one number, one word or a function."""
     first, last = _core(right), _core(left)
-    if isinstance(first, Glyph) and first.text[0].isdigit():
+    if isinstance(first, Fraction) or (isinstance(first, Glyph) and first.text[0].isdigit()):
         return boxes.DOT
     words = [
         isinstance(each, Glyph) and len(each.text) > 1 and not each.text.isdigit() for each in (last, first)

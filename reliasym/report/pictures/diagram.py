@@ -10,7 +10,7 @@ from reliasym.report.pictures.geometry import Patch, corners, norm, on_curve
 from reliasym.report.pictures.placing import place
 from reliasym.report.pictures.routing import Curve, Sheet
 
-_GAPS = (5.2, 7.0, 9.0)  # ems between neighbouring states: tried in turn, until every label has room
+_GAPS = (5.2, 6.8, 8.4, 10.5)  # ems between neighbouring states: tried in turn, until every label has room
 _MARKS = {"regenerative": "dot", "both": "ring"}
 _HALF_HEIGHT = 0.62  # of a label
 
@@ -48,9 +48,10 @@ def state_diagram(
     grid = place(wishes, {(each.source, each.target) for each in arrows}, first)
     radius = max(1.35, *(width(each.symbol) / 2 + 0.4 for each in vertices))
     attempts = []
-    for gap in _GAPS:
+    busiest = max(sum(at in (e.source, e.target) for e in arrows) for at in range(len(vertices)))
+    for gap in _GAPS[(busiest > 4) + (busiest > 7) :]:
         step = 2 * radius + gap
-        centres = [complex(each.real * step, each.imag * step * 0.85) for each in grid]
+        centres = [complex(each.real * step, each.imag * step * 0.8) for each in grid]
         attempts.append(
             _attempt(Sheet(centres, [e.status == "failed" for e in vertices], radius), arrows, first)
         )

@@ -8,10 +8,10 @@ from itertools import combinations, product
 from reliasym.report.pictures.geometry import corners, count_crossings, distance, dot, norm
 
 # Costs, in squared steps of the grid.
-_CROSSING, _THROUGH_A_STATE, _TOO_WIDE = 10.0, 14.0, 40.0
+_CROSSING, _THROUGH_A_STATE, _NARROW_ANGLE, _NEW_ROW, _TOO_WIDE = 7.0, 30.0, 2.5, 0.05, 40.0
 _WIDEST, _WIDEST_GIVEN = 5, 12  # steps
 _CLEARANCE, _APART = 0.3, 0.6
-_EFFORT = 2400  # the beam's width times the number of arcs
+_EFFORT = 1200  # the beam's width times the number of arcs
 _STEPS = sorted(
     (complex(*each) for each in product(range(-2, 3), repeat=2)), key=lambda each: dot(each, each)
 )
@@ -30,7 +30,7 @@ def place(wishes: Sequence[complex | None], pairs: Collection[tuple[int, int]], 
     while waiting := [state for state in neighbours if state not in beam[0][1]]:
         placed = beam[0][1]
         state = max(waiting, key=lambda e: (sum(n in placed for n in neighbours[e]), len(neighbours[e])))
-        beam = _extended(beam, state, neighbours, min(80, _EFFORT // (len(pairs) + 1)), bool(given))
+        beam = _extended(beam, state, neighbours, min(50, _EFFORT // (len(pairs) + 1)), bool(given))
     points = [beam[0][1][state] for state in neighbours]
     return points if given else _turned(points, first)
 
@@ -88,21 +88,28 @@ def _spots(places: _Places, ends: Sequence[int], pinned: bool) -> Iterator[tuple
         # Until a state lies off the first row, mirror images are alike and one of them is enough.
         if not pinned and ((high.imag == low.imag and spot.imag > 0) or (len(taken) == 1 and spot.real < 1)):
             continue
-        spread = 0.0
-        for at, least, most in ((spot.real, low.real, high.real), (spot.imag, low.imag, high.imag)):
-            if not least <= at <= most:
-                spread += _TOO_WIDE if max(most, at) - min(least, at) > _WIDEST else 0.0
-        yield spot, spread
+        across = max(high.real, spot.real) - min(low.real, spot.real)
+        up = max(high.imag, spot.imag) - min(low.imag, spot.imag)
+        yield spot, _NEW_ROW * up + _TOO_WIDE * (max(0, across - _WIDEST) + max(0, up - _WIDEST))
 
 
 def _clashes(places: _Places, spot: complex, ends: Sequence[int], edges: Sequence[tuple[int, int]]) -> float:
     lines = [(places[a], places[b]) for a, b in edges]
     blocked = sum(spot - a in _passed(b - a) for a, b in lines)
+    targets = [places[each] for each in ends]
+    narrow = sum(_is_narrow(a - spot, b - spot) for a, b in combinations(targets, 2))
     crossings = 0
-    for end in (places[each] for each in ends):
+    for end in targets:
         blocked += sum(spot + step in places.values() for step in _passed(end - spot))
+        narrow += sum(_is_narrow(spot - end, a + b - 2 * end) for a, b in lines if end in (a, b))
         crossings += count_crossings(spot, end, lines)
-    return _CROSSING * crossings + _THROUGH_A_STATE * blocked
+    return _CROSSING * crossings + _THROUGH_A_STATE * blocked + _NARROW_ANGLE * narrow
+
+
+@lru_cache(maxsize=10_000)
+def _is_narrow(a: complex, b: complex) -> bool:
+    """Under 30 degrees, which leaves no room for a label."""
+    return dot(a, b) > 0.87 * norm(a) * norm(b)
 
 
 @lru_cache(maxsize=1000)

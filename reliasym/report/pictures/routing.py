@@ -4,12 +4,36 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import TypeAlias
 
-from reliasym.report.pictures.geometry import Patch, count_crossings, dot, left_of, norm, on_curve, unit
+from reliasym.report.pictures.geometry import (
+    Patch,
+    corners,
+    count_crossings,
+    dot,
+    left_of,
+    norm,
+    on_curve,
+    unit,
+)
 
 Curve: TypeAlias = tuple[complex, ...]  # the four points of a cubic Bézier curve
 
-_BENDS = (0.0, 1.5, -1.5, 3.0, -3.0, 5.0, -5.0, 7.5, -7.5, 10.0, -10.0)  # ems off the chord, at the control
+_BENDS = (
+    0.0,
+    1.4,
+    -1.4,
+    3.0,
+    -3.0,
+    5.0,
+    -5.0,
+    7.5,
+    -7.5,
+    11.0,
+    -11.0,
+    16.0,
+    -16.0,
+)  # ems off the chord, at the control
 _COMPASS = tuple(map(unit, (1j, -1j, -1, 1, -1 + 1j, 1 + 1j, -1 - 1j, 1 - 1j)))
+_BETWEEN = tuple(unit(complex(x, y)) for x in (-2, -1, 1, 2) for y in (2, 1, -1, -2) if abs(x) != abs(y))
 _ALONG = (0.5, 0.42, 0.58, 0.34, 0.66, 0.26, 0.74, 0.18, 0.82)
 _LOOP, _ENTRY, _MARGIN, _SPACING = 3.4, 1.8, 0.7, 0.45  # ems
 
@@ -26,6 +50,7 @@ class Sheet:
         self.states = [Patch(each, complex(radius, radius)) for each in centres]
         self.labels: list[Patch] = []
         self.curves: list[Curve] = []
+        self._bends: dict[tuple[int, int], float] = {}
         self._segments: list[tuple[complex, complex]] = []
         self._headings: list[list[complex]] = [[] for _ in centres]  # in which arcs leave or reach each state
         self._ink: dict[tuple[int, int], list[tuple[complex, int]]] = {}  # points of the curves, by region
@@ -42,7 +67,7 @@ class Sheet:
             for at, e in enumerate(self.states)
             if at not in (source, target)
         ]
-        best: tuple[float, Curve] | None = None
+        best: tuple[float, float, Curve] | None = None
         for bend in _BENDS[two_way:]:
             cost = 0.5 * abs(bend) + (4 if two_way and bend < 0 else 0)
             if best and cost >= best[0]:
@@ -51,11 +76,16 @@ class Sheet:
             out, back = unit(control - a), unit(control - b)
             start, end = self._edge(source, out), self._edge(target, back)
             curve = (start, (start + 2 * control) / 3, (end + 2 * control) / 3, end)
-            cost += 100 * sum(e.holds(point) for point in _trace(curve, 12) for e in others)
+            points = _trace(curve, 4 + int(norm(b - a) + abs(bend)))
+            low, high = corners(points)
+            near = filter(Patch((low + high) / 2, (high - low) / 2).meets, others)
+            cost += 100 * sum(e.holds(point) for e in near for point in points)
             cost += self._crowding(source, out) + self._crowding(target, back) + 3 * self._crossings(curve)
-            best = (cost, curve) if best is None or cost < best[0] else best
+            cost += 30 * (self._bends.get((target, source)) == -bend)  # on top of the arc back
+            best = (cost, bend, curve) if best is None or cost < best[0] else best
         assert best is not None
-        return self._add(best[1], source, target)
+        self._bends[source, target] = best[1]
+        return self._add(best[2], source, target)
 
     def loop(self, state: int) -> Curve:
         heading = self._freest(state)
@@ -65,15 +95,18 @@ class Sheet:
 
     def entry(self, state: int) -> Curve:
         """The short arrow that marks the initial state."""
-        heading = self._freest(state, _COMPASS[2:] + _COMPASS[:2])
+        heading = self._freest(state, _COMPASS[2:] + _COMPASS[:2] + _BETWEEN)
         end = self._edge(state, heading)
+        self.labels.append(Patch(end + _ENTRY * heading, 1.5 + 0.8j))  # a label here would seem to be its own
         return self._add(tuple(end + _ENTRY * heading * share / 3 for share in (3, 2, 1, 0)), state, state)
 
     def _freest(self, state: int, headings: Sequence[complex] = _COMPASS) -> complex:
-        return min(headings, key=lambda e: max([0.3, *(dot(e, used) for used in self._headings[state])]))
+        ends = (each for pair in self._bends if state in pair for each in pair if each != state)
+        used = [*self._headings[state], *(unit(self.centres[each] - self.centres[state]) for each in ends)]
+        return min(headings, key=lambda heading: max([0.3, *(dot(heading, each) for each in used)]))
 
     def _crowding(self, state: int, heading: complex) -> float:
-        return 8.0 * sum(dot(heading, used) > 0.985 for used in self._headings[state])
+        return 8.0 * sum(dot(heading, used) > 0.992 for used in self._headings[state])
 
     def _crossings(self, curve: Curve) -> int:
         return sum(count_crossings(a, b, self._segments) for a, b in pairwise(_trace(curve, 3)))
@@ -95,7 +128,7 @@ class Sheet:
         for cost, patch in _beside(curve, half):
             if best and cost >= best[0]:
                 continue
-            if self._arcs_in(patch) or any(patch.meets(each) for each in (*self.states, *self.labels)):
+            if any(map(patch.grown(0.25).meets, (*self.states, *self.labels))) or self._arcs_in(patch):
                 continue
             # Another arc close by would leave it unclear whose label this is.
             for margin, price in ((1.5, 2.5), (0.7, 4)):
@@ -127,6 +160,6 @@ def _beside(curve: Curve, half: complex) -> Iterator[tuple[float, Patch]]:
         for side in (normal, -normal):
             inner = dot(side, bulge) < -0.1
             yield (
-                0.4 * rank + 2 * inner + 0.1 * (side.imag < 0),
+                0.4 * rank + 6 * inner + 0.1 * (side.imag < 0),
                 Patch(on_curve(curve, t) + reach * side, half),
             )

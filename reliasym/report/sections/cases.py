@@ -36,17 +36,18 @@ def distributions(out: Writer, analysis: Analysis, clocks: Sequence[str]) -> Non
 
 def write_case(out: Writer, readable: Readable, entries: Entries, measures: Sequence[str]) -> None:
     analysis, clocks = readable.analysis, known_clocks(readable.analysis)
-    out.say("The distributions are")
+    out.say("The distributions are" if clocks[1:] else "The distribution is")
     distributions(out, analysis, clocks)
     general = [Lst(Str(each), 0, LAPLACE) for each in clocks]
     transforms = [(each, specialised(each, analysis.distributions)) for each in general]
     if closed := [each for each in transforms if not each[1].has(Integral)]:
-        out.say("They have the transforms" if closed == transforms else "The transforms in closed form are")
+        whole = "They have the transforms" if clocks[1:] else "It has the transform"
+        out.say(whole if closed == transforms else "The transforms that have a closed form are")
         out.listing(closed, len(closed), "transforms")
     changed = [e for e in (*entries.chances, *entries.times) if _has_clocks(entries, e, clocks)]
     out.places["case"] = None
     if changed:
-        out.say("The entries of {} that depend on them become", out.cite("probabilities", "times"))
+        out.say("The entries of {} then become", out.cite("probabilities", "times"))
         out.places["case"] = out.listing(
             ((each, entries.particular(each, analysis)) for each in changed), len(changed), "entries"
         )

@@ -66,7 +66,7 @@ def _transform(out: Writer, readable: Readable, entries: Entries) -> Box:
         out.say("Taking Laplace–Stieltjes transforms of {} and solving gives", listed)
         out.show((solved, Fraction(top, bottom)), end=",")
         out.say("with")
-        out.define((top, form.numerators["mtsf"]), (bottom, form.denominator), packed=False)
+        out.define((top, form.numerators["mtsf"]), (bottom, form.denominator))
     else:
         out.say("Their transforms determine {}, which is too long to print as one quotient.", solved)
     return Fraction(row(upright(1), boxes.MINUS, solved), out.box(atom("s")))
@@ -79,7 +79,7 @@ def _mean(out: Writer, readable: Readable, entries: Entries, as_limit: Box) -> N
         out.show((_MTSF, out.equal(as_limit, Fraction(out.box(top), out.box(bottom)))), end=",")
         out.say("where, since the probabilities out of each state sum to 1,")
         pairs = (top, form.numerators["mtsf"]), (bottom, form.denominator)
-        out.places["mtsf"] = out.define(*pairs, packed=False)
+        out.places["mtsf"] = out.define(*pairs)
     else:
         out.say("The mean is too long to print as one quotient, and is given as named steps. These eliminate")
         out.say("one regeneration point at a time, which leaves the expected visits {}", atom("bf", "?i"))

@@ -137,7 +137,7 @@ class LongRun:
             self.out.define(top)
         else:
             self.out.say("with")
-            self.out.places[key] = self.out.define(top, bottom, packed=False)
+            self.out.places[key] = self.out.define(top, bottom)
 
     def _limit(self, name: str, as_limit: Box, counts: bool) -> None:
         out, classes = self.out, self.equations.classes

@@ -29,7 +29,7 @@ _ATOMS = (
     ("Pf cyclef", "ij", "as without the hat, but up to a system failure if that comes first"),
     ("mu2 cycle2 cyclef2", "i", "half the mean square of the time"),
     ("X", "i", "sum of the rates out of I"),
-    ("root", "in", "decay rate that is the root of a quadratic"),
+    ("root", "in", "decay rate that is a root of a quadratic, and may be complex"),
     ("Y", "n", "a sum that occurs more than once"),
     ("N D", "n", "numerator and denominator of a measure"),
     ("Nc Dc", "n", "the same with the entries substituted, up to a common factor; local to a section"),

@@ -20,7 +20,7 @@ from reliasym.report.results import quotient_names
 from reliasym.report.writer import Pair, Writer
 
 _IN_ONE_PIECE = 36  # symbols in a quotient that needs no names for its parts
-_MOST_STEPS, _STEPS_ROOM, _SAMPLE_ROOM = 500, 4000, 200
+_MOST_STEPS, _STEPS_ROOM, _SAMPLE_ROOM = 700, 4500, 120
 
 
 def in_form(value: Expr, form: str) -> Expr:
@@ -66,18 +66,19 @@ def relations(
 
 def quotients(out: Writer, form: Form) -> Reference:
     """Measures at a level below the kernel's. Their N and D have a tilde, since they are rescaled."""
-    (first, top), *others = form.numerators.items()
-    if form.denominator == 1:
-        return out.define(*((Symbol(name), each) for name, each in form.numerators.items()), packed=False)
-    if not others and length(top) + length(form.denominator) <= _IN_ONE_PIECE:
-        return out.define((Symbol(first), top / form.denominator))
+    first, shared = next(iter(form.numerators)), length(form.denominator)
+    longest = max(map(length, form.numerators.values()))
+    if form.denominator == 1 or longest + shared * len(form.numerators) <= _IN_ONE_PIECE:
+        return out.define(
+            *((Symbol(name), each / form.denominator) for name, each in form.numerators.items())
+        )
     names = {name: quotient_names(name, cleared=True) for name in form.numerators}
     reference = out.show(
         *((Symbol(name), Fraction(*map(out.box, each))) for name, each in names.items()), end=","
     )
     out.say("with")
     tops = ((names[name][0], each) for name, each in form.numerators.items())
-    out.define(*tops, (names[first][1], form.denominator), packed=False)
+    out.define(*tops, (names[first][1], form.denominator))
     return reference
 
 
@@ -95,5 +96,10 @@ def steps(out: Writer, analysis: Analysis, measure: str, *equal_to: Box) -> None
         out.define((Symbol(measure), value))
     if new:
         out.say("The steps, each in terms of earlier ones, are")
-        room = _STEPS_ROOM if len(new) <= _MOST_STEPS else _SAMPLE_ROOM
-        out.places[measure] = out.listing(new.items(), len(new), "steps", room=room)
+        # A list that cannot be complete only shows how the steps begin.
+        whole = len(chain) <= _MOST_STEPS and sum(2 + length(each) for each in chain.values()) < _STEPS_ROOM
+        out.places[measure] = out.listing(
+            new.items(), len(new), "steps", room=_STEPS_ROOM if whole else _SAMPLE_ROOM
+        )
+        if not whole:
+            out.say("The generated evaluator holds them all.")

@@ -1,0 +1,148 @@
+"""What a report says."""
+
+import re
+import warnings
+
+import pytest
+from builders import graph
+from report import specimens
+
+import reliasym
+from reliasym.report.composing import derivation
+from reliasym.report.outline import outline
+from reliasym.report.pages import to_latex
+
+
+def report(model, case=None, **options):
+    return " ".join(to_latex(derivation(outline(model, case, **options))).split())
+
+
+def sections(text):
+    return re.findall(r"\\section\{(.*?)\}", text)
+
+
+def ring(count, **tables):
+    lines = [f"S{j} up: S{j + 1} a, S0 b" for j in range(count - 1)] + [f"S{count - 1} failed: S0 b"]
+    return graph("\n".join(lines), parameters={"a": 1, "b": 0.01}, **tables)
+
+
+@pytest.fixture(scope="module")
+def standby():
+    return report(reliasym.load("cold_standby_general"))
+
+
+def test_the_sections_are_in_the_papers_order(standby):
+    wanted = ["Notation", "States", "kernel", "probabilities", "sojourn", "Mean time to", "Availability"]
+    wanted += ["Busy period", "visits", "Profit", "exponential", "erlang", "fixed", "Numerical"]
+    found = iter(sections(standby))
+    assert [each for each in wanted if not any(each in title for title in found)] == []
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        r"\pi_{1}(t) &= Q_{10}(t)\stieltjes \pi_{0}(t) + Q_{12}(t).",
+        r"A_{1}(t) &= M_{1}(t) + q_{10}(t)\convolution A_{0}(t) + q_{11}^{(2)}(t)\convolution A_{1}(t).",
+        r"V_{0}(t) &= Q_{01}(t)\stieltjes \bigl[1 + V_{1}(t)\bigr],",
+        r"\mathrm{e}^{-\lambda t}\,\bar{G}(t)",
+        r"g^{\ast}(\lambda)",
+        r"p_{10} + p_{11}^{(2)}",
+    ],
+)
+def test_the_textbook_relations_in_the_fields_notation(standby, line):
+    assert line in standby
+
+
+def test_references_resolve_and_a_shared_denominator_is_stated_once(standby):
+    labels = re.findall(r"\\label\{(.*?)\}", standby)
+    assert len(labels) == len(set(labels))
+    assert set(re.findall(r"ref\{(.*?)\}", standby)) <= set(labels)
+    assert len(re.findall(r"(?<![{\w])D_{1} &?=", standby)) == 1
+    assert standby.count(r"$D_{1}$ as in") >= 3
+
+
+def test_symbols_make_way_for_parameters_of_their_names():
+    text = report(specimens.clashing_names())
+    assert r"\lim_{z \to 0}" in text  # s
+    assert r"\psi_{1}" in text  # mu_1
+    assert r"\frac{N_{0}}{\Delta_{0}}" in text  # D1
+    assert r"wait\_repair\_2" in text
+
+
+def test_two_digit_states_are_set_apart_by_a_comma():
+    assert "p_{9,10}" in report(ring(11), measures=["mtsf"])
+
+
+def test_an_absorbing_state():
+    text = report(specimens.absorbing())
+    assert re.search(r"\\mu_{2} &?= \\infty", text)
+    assert "The system ends in $S_{2}$" in text
+    assert "N_{1}(0)" not in text  # D(s) need not vanish at 0
+
+
+def test_uncertain_failure_and_several_classes():
+    text = report(specimens.two_classes())
+    assert r"\mathrm{MTSF} = \infty" in text
+    assert "one of 2 closed classes" in text
+
+
+def test_no_failed_state():
+    text = report(specimens.never_fails())
+    assert "No failed state can be reached" in text
+    assert r"Q_{00}(t)\stieltjes \bigl[1 + V_{0}(t)\bigr]" in text
+
+
+def test_cases_are_derived_where_the_general_model_has_no_solution():
+    with pytest.warns(reliasym.ModelWarning, match="has no exact derivation") as caught:
+        text = report(specimens.overlapping(), measures=["mtsf"], values={"k": 3})
+    assert len(caught) == 2
+    assert {"Case: erlang", "Case: mixed"} <= set(sections(text))
+    assert "Case weibull has no such solution" in text
+    assert "hold for $k = 3$ only" in text
+    assert "S_{1c}" in text or r"S_{\mathrm{1c}}" in text
+
+
+def test_a_random_first_phase():
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        assert r"A_{0}(t) &= \frac{1}{4}\,A_{\mathrm{0a}}(t) + \frac{3}{4}" in report(
+            specimens.random_start()
+        )
+
+
+def test_a_measure_brings_those_that_it_rests_on_and_no_others():
+    titles = " ".join(sections(report(reliasym.load("cold_standby_general"), "erlang", measures=["MTBF"])))
+    assert "Frequency" in titles
+    assert not re.search("Availability|Mean time to|Busy|exponential", titles)
+
+
+def test_a_parameter_with_no_value_costs_only_its_measures():
+    model = graph("S0 up: S1 2\nS1 failed: S0 8", parameters={"C": {}}, measures={"loss": "C*unavailability"})
+    text = report(model)
+    assert "$A_{0}$ & $0.8$" in text
+    assert "Measures that need a value for $C$ are not evaluated" in text
+    assert r"$\mathrm{loss}$ & $0.6$" in report(model, values={"C": 3})
+
+
+def test_a_large_model_gives_a_bounded_report_that_says_what_it_left_out():
+    small, large = (report(ring(count)) for count in (150, 450))
+    assert len(large) < 1.1 * len(small) < 60_000
+    for words in ("450 regeneration points", "first 24 of 450 rows", "first 12 of the 450", "named steps"):
+        assert words in large
+    assert re.search(r"leaves out [\d,]+ of the [\d,]+ steps", large)
+
+
+def test_the_python_methods():
+    result = reliasym.derive(specimens.one_unit(), values={"mu": 0.4})
+    assert "$A_{0}$ & $0.8$" in result.latex()
+    assert r"\documentclass" not in result.latex(fragment=True)
+    assert "Availability" not in result.html(measures=["mtsf"])
+
+
+def test_notebooks_get_a_diagram_and_formulas():
+    model = specimens.hostile()
+    diagram, formulas = model._repr_html_(), reliasym.derive(model)._repr_html_()
+    assert "<svg" in diagram
+    assert "<table" in diagram
+    assert "<mfrac>" in formulas
+    assert not re.search("<script|<html|<b>", diagram + formulas)
