@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from math import inf
 
 from sympy import Add, Expr, Integer, Mul, S, factorrat
 
@@ -13,7 +14,7 @@ from reliasym.derivation.equations import Equations
 from reliasym.derivation.quotients import Level, Polynomials
 from reliasym.errors import TooLargeError
 
-_MOST_TERMS = 260
+_MOST_TERMS, _MOST_BULK = 260, 300_000
 _SHORT_SUM = 16  # symbols in a sum that is worth multiplying out, to see what cancels
 _Powers = Counter[Expr]
 
@@ -44,10 +45,17 @@ def shortest(attempts: Iterable[Callable[[], Form | None]]) -> Form | None:
     return min((form for form in forms if form), key=lambda form: form.length, default=None)
 
 
-def factored_form(solved: Polynomials) -> Form | None:
-    """Each polynomial factored and nested. None if that would take long and still not be readable."""
-    if sum(map(len, (*solved.numerators.values(), solved.denominator))) > _MOST_TERMS:
-        return None
+def _check_size(solved: Polynomials, most_terms: float = inf) -> None:
+    """Factoring takes long where terms, degrees and generators are all many, and gives nothing readable."""
+    parts = (*solved.numerators.values(), solved.denominator)
+    bulk = len(solved.ring.generators) * sum(len(each) * int(each.total_degree()) for each in parts)
+    if bulk > _MOST_BULK or sum(map(len, parts)) > most_terms:
+        raise TooLargeError("the formula is too large to factor")
+
+
+def factored_form(solved: Polynomials) -> Form:
+    """Each polynomial factored and nested."""
+    _check_size(solved, _MOST_TERMS)
     solved = solved.with_positive_denominator()
     numerators = {name: compact(solved.ring, each) for name, each in solved.numerators.items()}
     return Form(numerators, compact(solved.ring, solved.denominator))
@@ -64,32 +72,27 @@ def cleared_form(form: Form) -> Form:
 def _powers(value: Expr, known: dict[Expr, _Powers]) -> _Powers:
     """The value as a product of whole powers of things that hold no fraction."""
     if value not in known:
-        found: _Powers = Counter()
-        if value.is_Add:
-            terms = [_powers(each, known) for each in value.args]
-            found = _common(terms)
-            rest = Add(*_without(terms, found))
-            rest = mirrored(tidy(mirrored(rest))) if length(rest) <= _SHORT_SUM else rest
-            for base, power in (
-                each.as_base_exp() if each.is_Pow and each.exp.is_Integer else (each, 1)
-                for each in Mul.make_args(rest)
-            ):
-                found.update(_scaled(Counter({base: 1}) if base.is_Add else _powers(base, known), int(power)))
-        elif value.is_Mul:
-            for each in value.args:
-                found.update(_powers(each, known))
-        elif value.is_Pow and value.exp.is_Integer:
-            found = _scaled(_powers(value.base, known), int(value.exp))
-        elif value.is_Rational:
-            found.update({Integer(prime): int(n) for prime, n in factorrat(value, limit=100).items()})
+        if not value.is_Add:
+            known[value] = _split(value, lambda each: _powers(each, known))
         else:
-            found[value] = 1
-        known[value] = found
+            terms = [_powers(each, known) for each in value.args]
+            known[value] = common = _common(terms)
+            rest = Add(*_without(terms, common))
+            rest = mirrored(tidy(mirrored(rest))) if length(rest) <= _SHORT_SUM else rest
+            common.update(_split(rest, lambda each: Counter([each])))
     return known[value]
 
 
-def _scaled(powers: _Powers, by: int) -> _Powers:
-    return Counter({base: power * by for base, power in powers.items()})
+def _split(product: Expr, of_sum: Callable[[Expr], _Powers]) -> _Powers:
+    found: _Powers = Counter()
+    for factor in Mul.make_args(product):
+        base, power = factor.args if factor.is_Pow and factor.exp.is_Integer else (factor, 1)
+        if base.is_Rational:
+            parts = Counter({Integer(prime): int(n) for prime, n in factorrat(base, limit=100).items()})
+        else:
+            parts = of_sum(base) if base.is_Add else Counter([base])
+        found.update({each: n * int(power) for each, n in parts.items()})
+    return found
 
 
 def _common(products: Sequence[_Powers]) -> _Powers:
@@ -103,6 +106,7 @@ def _without(products: Sequence[_Powers], common: _Powers) -> list[Expr]:
 
 def paper_form(solved: Polynomials, equations: Equations | None) -> Form:
     """Polynomials in atoms, grouped by the mean times. At s = 0, `equations` give the rows that sum to 1."""
+    _check_size(solved)
     solved = solved.with_positive_denominator()
     ring = solved.ring
     place = {generator: at for at, generator in enumerate(ring.generators)}

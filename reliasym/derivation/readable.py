@@ -96,9 +96,8 @@ class Readable:
         if nested and (length(nested.denominator) > _PAST_MENDING or nested.length > 4 * _PAST_MENDING):
             return nested
 
-        def lowest(rewrite: Level) -> Form | None:
-            form = factored_form(solve(lambda value: mirrored(rewrite(value))))
-            return form and form.rewritten(mirrored)
+        def lowest(rewrite: Level) -> Form:
+            return factored_form(solve(lambda value: mirrored(rewrite(value)))).rewritten(mirrored)
 
         def spelled(value: Expr) -> Expr:
             return analysis.kernel.spelled_out(level(value))

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 
-from sympy import Add, Expr, S, exp
+from sympy import Add, Expr, S
 
 from reliasym.derivation.analysis import Analysis
 from reliasym.derivation.atoms import TIME, Atom
@@ -118,9 +118,7 @@ def _is_long(epoch: Epoch) -> bool:
 
 
 def _occupancy(chain: Chain, states: tuple[int, ...]) -> Expr:
-    if not chain.inner:
-        return exp(-chain.totals[0] * TIME)
-    if chain._poles is None or chain._eigen_resolvent is None:
+    terms = chain.occupancy(states)
+    if terms is None:
         return Add(*(Occupancy(chain.generator, S(state), TIME) for state in states))
-    terms = chain._poles.inverse(chain._eigen_resolvent.numerator(states))
     return mirrored(tidy(mirrored(Add(*(each.at(TIME) for each in terms)))))

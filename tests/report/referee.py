@@ -92,7 +92,8 @@ class Referee:
         name, left = latex(equation.left), equation.left
         is_sum = isinstance(left, Row) and boxes.PLUS in left.items
         of_clock = _is_call(left) and self._clock(left.items[0])
-        if name in self.known or name in self.definitions or is_sum or of_clock:
+        is_relation = {boxes.CONVOLUTION, boxes.STIELTJES} & set(_flat(equation.right))
+        if name in self.known or name in self.definitions or is_sum or of_clock or is_relation:
             return False
         self.definitions[name] = _split(_flat(equation.right), {boxes.EQUALS})[-1]
         return True
@@ -114,14 +115,7 @@ class Referee:
     def named(self, name, at):
         key = (name, *at.values())
         if key not in self._kept:
-            self._kept[key] = None
-            try:
-                self._kept[key] = self._sum(self.definitions[name], at)
-            finally:
-                if self._kept[key] is None:
-                    del self._kept[key]
-        if self._kept[key] is None:  # a recursive relation
-            raise Unreadable
+            self._kept[key] = self._sum(self.definitions[name], at)
         return self._kept[key]
 
     def _sum(self, items, at):

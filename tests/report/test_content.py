@@ -33,7 +33,7 @@ def standby():
 
 def test_the_sections_are_in_the_papers_order(standby):
     wanted = ["Notation", "States", "kernel", "probabilities", "sojourn", "Mean time to", "Availability"]
-    wanted += ["Busy period", "visits", "Profit", "exponential", "erlang", "fixed", "Numerical"]
+    wanted += ["Busy period", "visits", "Other measures", "exponential", "erlang", "fixed", "Numerical"]
     found = iter(sections(standby))
     assert [each for each in wanted if not any(each in title for title in found)] == []
 
@@ -57,7 +57,7 @@ def test_references_resolve_and_a_shared_denominator_is_stated_once(standby):
     labels = re.findall(r"\\label\{(.*?)\}", standby)
     assert len(labels) == len(set(labels))
     assert set(re.findall(r"ref\{(.*?)\}", standby)) <= set(labels)
-    assert len(re.findall(r"(?<![{\w])D_{1} &?=", standby)) == 1
+    assert len(re.findall(r"(?<![{\w])D_\{1\} &?=", standby)) == 1
     assert standby.count(r"$D_{1}$ as in") >= 3
 
 
@@ -75,7 +75,7 @@ def test_two_digit_states_are_set_apart_by_a_comma():
 
 def test_an_absorbing_state():
     text = report(specimens.absorbing())
-    assert re.search(r"\\mu_{2} &?= \\infty", text)
+    assert re.search(r"\\mu_\{2\} &?= \\infty", text)
     assert "The system ends in $S_{2}$" in text
     assert "N_{1}(0)" not in text  # D(s) need not vanish at 0
 

@@ -121,26 +121,26 @@ def test_two_repairers_in_phases_are_two_independent_units():
     assert "U_{0}" in read(specimens.overlapping(), "mixed", {"unavailability": down}).confirmed
 
 
-def test_named_steps_lead_to_the_value():
-    """Eleven like units in parallel, each with its own repairer."""
+def failing_units(count, repair, **tables):
+    """Like units in parallel. `repair` gives the transition back from j failed units."""
     lines = (
-        f"S{j} {'up' if j < 11 else 'failed'}: "
-        + ", ".join([f"S{j + 1} {11 - j}*a"] * (j < 11) + [f"S{j - 1} {j}*b"] * (j > 0))
-        for j in range(12)
+        f"S{j} {'up' if j < count else 'failed'}: "
+        + ", ".join([f"S{j + 1} {count - j}*a"] * (j < count) + [f"S{j - 1} {repair(j)}"] * (j > 0))
+        for j in range(count + 1)
     )
-    model = graph("\n".join(lines), parameters={"a": 3, "b": 1})
-    referee = read(model, None, {"unavailability": Rational(3, 4) ** 11})
+    return graph("\n".join(lines), **tables)
+
+
+def test_named_steps_lead_to_the_value():
+    """With a repairer each, the units are independent."""
+    model = failing_units(15, lambda j: f"{j}*b", parameters={"a": 3, "b": 1})
+    referee = read(model, None, {"unavailability": Rational(3, 4) ** 15})
     assert "U_{0}" in referee.confirmed
     assert any(name.startswith("b_") for name in referee.definitions)
 
 
 def test_identities_hold_for_a_long_chain_that_failure_cuts_short():
-    lines = (
-        f"S{j} {'up' if j < 9 else 'failed'}: "
-        + ", ".join([f"S{j + 1} {9 - j}*a"] * (j < 9) + [f"S{j - 1} @G"] * (j > 0))
-        for j in range(10)
-    )
-    model = graph("\n".join(lines), parameters={"a": 1}, clocks={"G": {}})
+    model = failing_units(9, lambda j: "@G", parameters={"a": 1}, clocks={"G": {}})
     text = reliasym.derive(model).latex(measures=["mtsf"])
     assert r"\mathbf{Q}_{1}" in text
     assert "Exact algebra" in text

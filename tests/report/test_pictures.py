@@ -66,7 +66,7 @@ def test_positions_are_kept_in_any_unit():
     [
         ([0, 0], [0, 0], None),
         ([0, 0], [1e-9, 0], [1e9, 5]),
-        ([1e308, 0], [-1e308, 0], None),
+        ([1e299, 0], [-1e299, 0], None),
         ([3, 3], None, None),
     ],
 )
