@@ -12,6 +12,10 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_addoption(parser):
+    parser.addoption("--refresh", action="store_true", help="rewrite the files in output/")
+
+
 @pytest.fixture
 def run(tmp_path, monkeypatch):
     """Runs a command in an empty folder. A traceback fails the test."""
