@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import jinja2
+from jinja2.sandbox import SandboxedEnvironment
 
 from reliasym import resources
 from reliasym.version import __version__
@@ -16,8 +17,11 @@ def environment(
     overrides: Path | None = None,
     **options: Any,
 ) -> jinja2.Environment:
-    """Templates are looked for in `overrides`, and then among the bundled ones."""
-    made = jinja2.Environment(
+    """Templates are looked for in `overrides`, and then among the bundled ones.
+
+    A user's template is their text too, so it gets no way into Python.
+    """
+    made = (SandboxedEnvironment if overrides else jinja2.Environment)(
         loader=jinja2.FileSystemLoader([*([overrides] if overrides else []), resources.TEMPLATES]),
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,

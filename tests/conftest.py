@@ -17,6 +17,19 @@ def pytest_addoption(parser):
 
 
 @pytest.fixture
+def check_output(pytestconfig):
+    """Compares text with the file of that name in output/."""
+
+    def check(name, text):
+        kept = pytestconfig.rootpath / "output" / name
+        if pytestconfig.getoption("refresh"):
+            kept.write_bytes(text.encode())
+        assert kept.read_text("utf-8").splitlines() == text.splitlines(), "run `pytest -m output --refresh`"
+
+    return check
+
+
+@pytest.fixture
 def run(tmp_path, monkeypatch):
     """Runs a command in an empty folder. A traceback fails the test."""
     monkeypatch.chdir(tmp_path)

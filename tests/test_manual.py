@@ -15,7 +15,13 @@ from support import ROOT
 from reliasym.cli import main
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-RUN = ["README.md", *(f"docs/{name}.md" for name in ("tutorial", "models", "python", "commands", "exchange"))]
+RUN = [
+    "README.md",
+    *(
+        f"docs/{name}.md"
+        for name in ("tutorial", "models", "python", "commands", "exchange", "claims", "reports")
+    ),
+]
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
 

@@ -14,7 +14,9 @@ from sympy import Add, Expr, Float, Function, S, Tuple, factorial
 from sympy.core.symbol import Str
 
 
-class _Transform(Function):  # type: ignore[misc]
+class Opaque(Function):  # type: ignore[misc]
+    """A function that SymPy leaves alone."""
+
     is_number = False
 
     def _eval_evalf(self, precision: int) -> None:
@@ -24,7 +26,7 @@ class _Transform(Function):  # type: ignore[misc]
         return True
 
 
-class Lst(_Transform):
+class Lst(Opaque):
     """Lst(clock, order, x): the derivative of that order of the Laplace-Stieltjes transform g*, at x."""
 
     @classmethod
@@ -40,7 +42,7 @@ class Lst(_Transform):
         return f"lst({clock}, {printer.doprint(x)}{f', {order}' if order else ''})"
 
 
-class Moment(_Transform):
+class Moment(Opaque):
     """Moment(clock, order): the mean of that power of the clock's time."""
 
     def _eval_derivative(self, symbol: Expr) -> Expr:
@@ -51,7 +53,7 @@ class Moment(_Transform):
         return f"mean({clock})" if order == 1 else f"moment({clock}, {order})"
 
 
-class Race(_Transform):
+class Race(Opaque):
     """Race(fired, others, order, x): the integral for two or more clocks."""
 
     def _eval_derivative(self, symbol: Expr) -> Expr:
@@ -64,7 +66,7 @@ class Race(_Transform):
         return f"{head}{', '.join(map(str, others))}; {printer.doprint(x)}{f', {order}' if order else ''})"
 
 
-class Under(_Transform):
+class Under(Opaque):
     """Under(fired, others, order, x, generator, j): with a further factor Occupancy(generator, j, t).
 
     For one clock this is entry (0, j) of the matrix function g*(xI - Q), or of a derivative.

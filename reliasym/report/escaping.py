@@ -47,11 +47,6 @@ _ACCENTS = dict(
 _LONGEST_WORD = 14  # characters with no chance of a line break
 
 
-def printable(text: str) -> str:
-    """On one line, and without control characters."""
-    return " ".join("".join(each if each.isprintable() else " " for each in text).split())
-
-
 def html_text(text: str) -> str:
     return html.escape(_spaced(text))
 

@@ -13,8 +13,7 @@ from reliasym.errors import InputError, Problem
 from reliasym.outputs import MARK
 from reliasym.report.document import Display, Document, Reference, Text
 from reliasym.report.escaping import html_text, latex_text
-from reliasym.report.formulas import FRAGMENT_MEASURE, PAGE_MEASURE
-from reliasym.report.maths.breaking import Cell, arrange
+from reliasym.report.maths.breaking import FRAGMENT_MEASURE, PAGE_MEASURE, Cell, arrange
 from reliasym.report.maths.latex import latex, latex_display
 from reliasym.report.maths.mathml import mathml, mathml_display
 from reliasym.report.tables import column_widths

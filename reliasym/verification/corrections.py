@@ -46,6 +46,8 @@ class Corrector:
 
     def correction(self, claim: Claim) -> Side | None:
         """At the claim's own level of detail if it is short there, and otherwise wherever it is shortest."""
+        if not any(each.indices for each in claim.quantity.value.atoms(Atom)):
+            return claim.quantity  # nothing in it is left to work out
         if like := self._proved(claim.quantity, _attempt(partial(self._in_kind, claim))):
             return like
         key = claim.quantity.value, self._details(claim.formula.value)

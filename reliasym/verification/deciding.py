@@ -130,6 +130,14 @@ def decide(points: Points, quantity: Side, formula: Side) -> Decision:
     return Decision("undecided", f"{proof.reason}; the two sides agree {how} at {len(agreed)} points")
 
 
+def in_small_numbers(points: Points, quantity: Side, formula: Side, found: Trial) -> Trial:
+    """A counterexample that is easier to redo by hand, or else the one that was found."""
+    trials = _Trials(points, quantity, formula)
+    # An integral that had to be enclosed is costly, and no easier at other values.
+    small = filter(None, map(trials.at, points.small())) if found.is_exact and found.is_defined else ()
+    return next((each for each in small if each.differs and each.is_exact), found)
+
+
 def _small_difference(proof: Proof, trial: Trial) -> Trial | None:
     """A difference that is lost in the rounding of both sides still shows once the rest has cancelled."""
     for gap in () if trial.is_exact else proof.gaps:

@@ -69,7 +69,8 @@ def _of_product(layout: Layout, at: int, tree: Product) -> Iterator[Edit]:
             factor,
         )
         yield Edit(child, over(ONE, SELF), 2.8, "replace", factor, over(ONE, factor))
-        yield Edit(child, Power(SELF, TWO), 2.6, "replace", factor, Power(factor, TWO))
+        if not isinstance(factor, Number):
+            yield Edit(child, Power(SELF, TWO), 2.6, "replace", factor, Power(factor, TWO))
         for joint in (1, -1) if k and sign == 1 else ():
             template, after = (
                 Sum(((1, Product(parts[:k])), (joint, Product(parts[k:])))) for parts in (slots, tree.factors)
@@ -140,7 +141,8 @@ def _own_variants(tree: Tree, stock: Stock) -> Iterator[tuple[float, Tree]]:
                 yield 1, Sum((*terms[:k], (-sign, term), *terms[k + 1 :]))
                 if len(terms) > 1:
                     yield 2, Sum((*terms[:k], *terms[k + 1 :]))
-            yield from ((2.6, Sum((*terms, (1, each)))) for each in stock.parameters)
+            new = (each for each in stock.parameters if (1, each) not in terms)
+            yield from ((2.6, Sum((*terms, (1, each)))) for each in new)
         case Call(function, (_, *rest)) if function in OF_CLOCKS:
             yield from ((1.5, Call(function, (Name(clock), *rest))) for clock in stock.clocks)
             if function == "lst":  # a prime too few or too many

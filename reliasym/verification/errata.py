@@ -8,9 +8,8 @@ from reliasym import rendering
 from reliasym.errors import shorten
 from reliasym.model.expressions import to_text
 from reliasym.report.escaping import html_text, latex_text
-from reliasym.report.formulas import PAGE_MEASURE
 from reliasym.report.maths.boxes import EQUALS, Box, Fraction, Glyph, Sign, row
-from reliasym.report.maths.breaking import Cell, Equation, arrange, break_lines
+from reliasym.report.maths.breaking import PAGE_MEASURE, Cell, Equation, arrange, break_lines
 from reliasym.report.maths.latex import latex, latex_display
 from reliasym.report.maths.mathml import mathml, mathml_display
 from reliasym.report.maths.widths import width

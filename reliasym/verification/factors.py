@@ -4,25 +4,13 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-import flint
 import sympy
-from sympy import Expr, Function, Mul, S
+from sympy import Expr, Mul, S
 
-from reliasym.derivation.algebra import MODERATE, Polynomial, Ring
+from reliasym.derivation.algebra import MODERATE, Ring, irreducibles
+from reliasym.derivation.transforms import Opaque
 
 Factors = list[tuple[Expr, int]]  # each with its power, which is negative in the denominator
-
-
-class Opaque(Function):  # type: ignore[misc]
-    """A function that SymPy leaves alone."""
-
-    is_number = False
-
-    def _eval_evalf(self, precision: int) -> None:
-        return None
-
-    def _eval_is_commutative(self) -> bool:
-        return True
 
 
 class Unit(Opaque):
@@ -34,17 +22,6 @@ class Unit(Opaque):
 
 class Sign(Opaque):
     """Sign(f): 1 or -1, for an irreducible f whose sign may differ from one point to another."""
-
-
-def irreducibles(polynomial: Polynomial) -> tuple[int, list[tuple[Polynomial, int]]]:
-    """Through the rationals, since FLINT's wrapper cannot sort integer factors with large coefficients."""
-    integers = polynomial.context()
-    rationals = flint.fmpq_mpoly_ctx.get(integers.names(), integers.ordering())
-    number, factors = rationals.from_dict(polynomial.to_dict()).factor()
-    return int(number), [
-        (integers.from_dict({powers: each.p for powers, each in factor.terms()}), int(times))
-        for factor, times in factors
-    ]
 
 
 @dataclass(frozen=True)

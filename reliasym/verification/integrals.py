@@ -4,9 +4,8 @@ from sympy import Add, Expr, Mul, S, exp
 
 from reliasym.derivation.algebra import distributed
 from reliasym.derivation.atoms import LAPLACE, TIME, Atom
-from reliasym.derivation.transforms import integral
+from reliasym.derivation.transforms import Opaque, integral
 from reliasym.errors import InputError
-from reliasym.verification.factors import Opaque
 from reliasym.verification.symbols import result_of
 
 HIGHEST_ORDER = 30

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 
 import flint
@@ -15,12 +15,13 @@ from reliasym.verification.arithmetic import BITS, fraction, is_exact
 from reliasym.verification.claims import Claim, Claims, Digits
 from reliasym.verification.corrections import Corrector
 from reliasym.verification.counterexamples import Counterexample, counterexample
-from reliasym.verification.deciding import Outcome, Trial, decide, decide_digits
+from reliasym.verification.deciding import Decision, Outcome, Trial, decide, decide_digits, in_small_numbers
 from reliasym.verification.halves import HALVES, halves, sound_half
 from reliasym.verification.points import Points
 from reliasym.verification.reading import load_claims, read_claims
 from reliasym.verification.repairs import find_repair
 from reliasym.verification.setting import Setting, with_exponentials
+from reliasym.verification.syntax import names_in
 from reliasym.verification.verdicts import Verdict, Verdicts
 
 
@@ -45,9 +46,8 @@ def verify(
 
 
 def judge(claims: Claims) -> Verdicts:
-    judges = _Judge(claims)
     with flint.ctx.workprec(BITS):
-        return Verdicts(claims, tuple(map(judges.verdict, claims.claims)))
+        return Verdicts(claims, tuple(map(_Judge(claims).verdict, claims.claims)))
 
 
 class _Judge:
@@ -57,6 +57,8 @@ class _Judge:
         self._notation, self._model = claims.notation, claims.notation.model
         self._points: dict[object, Points] = {}
         self._correctors: dict[Points, Corrector] = {}
+        self._formulas = [each for each in claims.claims if not each.digits]
+        self._decisions: dict[int, Decision] = {}
 
     def _points_of(self, case: str | None, at: Mapping[str, Expr]) -> Points:
         key = case, tuple(at.items())
@@ -64,19 +66,38 @@ class _Judge:
             self._points[key] = Points(Setting(self._model, at, self._model.distributions(case)))
         return self._points[key]
 
+    def _decision(self, claim: Claim) -> Decision:
+        if id(claim) not in self._decisions:
+            points = self._points_of(claim.case, claim.at)
+            self._decisions[id(claim)] = decide(points, claim.quantity, claim.formula)
+        return self._decisions[id(claim)]
+
+    @cached_property
+    def _settled(self) -> set[str]:
+        """The definitions that some claim which holds rests on."""
+        definitions = self._notation.definitions
+        found: set[str] = set()
+        waiting = [each.formula.tree for each in self._formulas if self._decision(each).outcome == "holds"]
+        while waiting:
+            new = definitions.keys() & {*names_in(waiting.pop())} - found
+            found |= new
+            waiting += (definitions[name] for name in new)
+        return found
+
     def verdict(self, claim: Claim) -> Verdict:
         points = self._points_of(claim.case, claim.at)
         if claim.digits:
             return self._of_number(points, claim, claim.digits)
-        decision = decide(points, claim.quantity, claim.formula)
+        decision = self._decision(claim)
         verdict = Verdict(claim, self._notation, decision.outcome, decision.reason)
         if decision.trial is None:
             return verdict
-        example = counterexample(decision.trial, claim, self._notation)
+        trial = in_small_numbers(points, claim.quantity, claim.formula, decision.trial)
+        example = counterexample(trial, claim, self._notation)
         if points not in self._correctors:
             self._correctors[points] = Corrector(points, self._notation)
         correct = self._correctors[points].correction(claim)
-        repair = find_repair(points, self._notation, claim)
+        repair = find_repair(points, self._notation, claim, self._settled)
         notes = list(self._narrower(points, claim, example))
         if not (correct or repair):
             notes.append("No closed form of the quantity was found that is short enough to print and prove.")

@@ -50,6 +50,7 @@ class Round:
     spread: int = 2
     phases: tuple[int, int] = (2, 3)
     own_rates: bool = False  # the clocks' means are unrelated to the parameters
+    most: int = 0  # the largest whole number; without it there are enough for all values to differ
 
 
 ROUNDS = (
@@ -68,7 +69,11 @@ ROUNDS = (
     Round(("erlang", "hyper"), digits=9, spread=10_000, own_rates=True),
 )
 FIRST_ROUNDS = 5  # tried before any algebra
-GENERIC_ROUNDS = (4, 5)  # no coincidences, and no value far from 1
+GENERIC_ROUNDS = ROUNDS[4:6]  # no coincidences, and no value far from 1
+# Equal values hide many faults, so these serve only to restate a counterexample in smaller numbers.
+_SMALL_ROUNDS = tuple(
+    Round((law,), phases=(2, 2), most=most) for law in ("exponential", "erlang") for most in (3, 4, 6)
+)
 
 
 class Points:
@@ -78,7 +83,7 @@ class Points:
         self.setting = setting
         model = setting.model
         self._free = [each for each in model.parameters.values() if each.definition is None]
-        self._drawn: dict[int, Valuation | None] = {}
+        self._drawn: dict[Round, Valuation | None] = {}
 
     @cached_property
     def exponential_case(self) -> str | None:
@@ -116,15 +121,18 @@ class Points:
         return frozenset(value for value, domain in self._conditions if domain == "whole" and value.is_Symbol)
 
     def __iter__(self) -> Iterator[tuple[int, Valuation]]:
-        return ((at, point) for at in range(len(ROUNDS)) if (point := self.point(at)))
+        return ((at, point) for at, plan in enumerate(ROUNDS) if (point := self.point(plan)))
 
-    def point(self, at: int) -> Valuation | None:
-        if at not in self._drawn:
-            generator = random.Random(at)
-            values = self._values(ROUNDS[at], generator)
-            laws = self._laws(ROUNDS[at], generator)
-            self._drawn[at] = Valuation(self.setting, values, laws) if values else None
-        return self._drawn[at]
+    def small(self) -> Iterator[Valuation]:
+        return filter(None, map(self.point, _SMALL_ROUNDS))
+
+    def point(self, plan: Round) -> Valuation | None:
+        if plan not in self._drawn:
+            generator = random.Random((*ROUNDS, *_SMALL_ROUNDS).index(plan))
+            values = self._values(plan, generator)
+            laws = self._laws(plan, generator)
+            self._drawn[plan] = Valuation(self.setting, values, laws) if values else None
+        return self._drawn[plan]
 
     def within(self, signs: Mapping[Expr, int]) -> Iterator[Valuation]:
         """Points at which these polynomials have these signs, however far off that is."""
@@ -150,7 +158,7 @@ class Points:
             if case and not plan.own_rates and clock in model.cases[case]:
                 rate = model.cases[case][clock].arguments[0]
             else:
-                rate = _positive(plan, generator, 6) + (at if not plan.digits else 0)
+                rate = _positive(plan, generator, plan.most or 6) + (0 if plan.digits or plan.most else at)
             laws[clock] = _LAWS[plan.laws[at % len(plan.laws)]](rate)
         return laws
 
@@ -180,7 +188,7 @@ class Points:
         if parameter.kind == "probability" or (attempt > 3 and generator.random() < 0.5):
             bottom = generator.randint(3, 5 + 2 * attempt) if not plan.digits else 10**plan.digits + 7
             return Rational(generator.randint(1, max(1, (bottom - 1) // (1 + attempt // 3))), bottom)
-        most = min(len(self._free) + 2, 30) + attempt
+        most = (plan.most or min(len(self._free) + 2, 30)) + attempt
         drawn = [_positive(plan, generator, most) for _ in range(20)]
         value = next((each for each in drawn if each not in values.values()), drawn[0])
         return -value if parameter.kind == "real" and generator.random() < 0.4 else value

@@ -1,6 +1,6 @@
 """The fewest edits, three at most, after which a formula holds."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
@@ -8,7 +8,7 @@ from itertools import islice
 import numpy as np
 
 from reliasym.errors import ReliasymError
-from reliasym.text.tree import Name, Product, Sum, Tree
+from reliasym.text.tree import Name, Power, Product, Sum, Tree
 from reliasym.verification.claims import Claim
 from reliasym.verification.deciding import decide
 from reliasym.verification.layout import Edit, Layout
@@ -32,8 +32,10 @@ class Repair:
     changes: Mapping[str, Tree]
 
 
-def find_repair(points: Points, notation: Notation, claim: Claim) -> Repair | None:
-    layout = Layout(claim.formula.tree, notation.definitions)
+def find_repair(points: Points, notation: Notation, claim: Claim, settled: Collection[str]) -> Repair | None:
+    """The `settled` definitions serve claims that hold, so they are not edited."""
+    unsettled = {name: tree for name, tree in notation.definitions.items() if name not in settled}
+    layout = Layout(claim.formula.tree, unsettled)
     first, second = map(points.point, GENERIC_ROUNDS)
     if first is None or second is None or len(layout.nodes) > _MOST_NODES:
         return None
@@ -73,6 +75,7 @@ def _described(layout: Layout, edit: Edit) -> Words:
         words += [" by ", tidied(edit.after)]
     elif edit.after and len(text(edit.after)) <= _LONGEST_CONTEXT:
         words += [", giving ", tidied(edit.after)]
-    if isinstance(parent, Product | Sum) and not node.children and len(text(parent)) <= _LONGEST_CONTEXT:
+    is_symbol = not node.children or (isinstance(node.tree, Name) and ", giving " not in words)
+    if is_symbol and isinstance(parent, Product | Sum | Power) and len(text(parent)) <= _LONGEST_CONTEXT:
         words += [" in ", tidied(parent)]
     return tuple(words)

@@ -60,11 +60,14 @@ class Search:
     def most_edits(self) -> int:
         """With as many edits as symbols, any formula could be made into any other."""
         claimed, actual = (self._value(0, each.tree) for each in (self._claim.formula, self._claim.quantity))
-        if isnan(actual) or (actual == 0 and not isinstance(self._claim.quantity.tree, Number)):
+        is_identity = isinstance(self._claim.quantity.tree, Number)
+        if isnan(actual) or (actual == 0 and not is_identity):
             return 0  # no value, or no such arc
-        if is_close(claimed, actual):  # in floating point, edits that cancel would pass for a repair
+        # Edits that cancel would pass for a repair: in floating point, or through the sums of the rows.
+        if is_identity or is_close(claimed, actual):
             return 1
-        return min(3, 1 + sum(not each.children for each in self._layout.nodes) // 4)
+        whole = Layout(self._claim.formula.tree, self._notation.definitions)
+        return min(3, 1 + sum(not each.children for each in whole.nodes) // 4)
 
     @cached_property
     def _singles(self) -> Table:

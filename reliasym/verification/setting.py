@@ -55,7 +55,7 @@ class Setting:
     def analysis(self) -> Analysis:
         if self._analysis is None:
             raise NoExactSolutionError(
-                "clocks overlap, so the measures have no exact solution unless all but one are phase-type"
+                "clocks overlap, and there is no exact method for that unless all but one are phase-type"
             )
         return self._analysis
 

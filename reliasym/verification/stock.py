@@ -67,5 +67,5 @@ def _entries(notation: Notation, kind: str) -> Iterator[Tree]:
 
 
 def _stem(name: str) -> str:
-    """X1 and X2 have one stem."""
-    return name.rstrip("0123456789")
+    """X1 and X2 have one stem, and so have all single letters."""
+    return name.rstrip("0123456789") if name[1:] else ""

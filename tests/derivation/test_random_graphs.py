@@ -29,10 +29,14 @@ def exact_value(result, measure):
     try:
         return result.formula(measure).xreplace(AT_POINT)
     except reliasym.TooLargeError:
-        known = dict(AT_POINT)
-        for name, step in result.steps(measure):
-            known[name] = step.xreplace(known)
-        return known[sympy.Symbol(measure)]
+        return by_steps(result, measure)
+
+
+def by_steps(result, measure):
+    known = dict(AT_POINT)
+    for name, step in result.steps(measure):
+        known[name] = step.xreplace(known)
+    return known[sympy.Symbol(measure)]
 
 
 @settings(max_examples=40)
@@ -102,4 +106,4 @@ def test_renaming_and_reordering_states_changes_nothing(graph, data):
     }
     before, after = (reliasym.derive(each.model(), "erlang") for each in (graph, Graph(states, graph.phases)))
     for name in ("mtsf", "availability", "failure_frequency", "busy", "calls"):
-        assert exact_value(before, name) == exact_value(after, name)
+        assert by_steps(before, name) == by_steps(after, name)

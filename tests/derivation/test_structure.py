@@ -123,10 +123,15 @@ def test_a_three_cycle_under_a_clock_stays_a_matrix_function_and_evaluates():
     model = graph(text, parameters=RATES, clocks={"G": "deterministic(1/2)"})
     formula = reliasym.derive(model).formula("mtsf")
     assert "Occupancy" in str(formula)
+
+    def value(expression):
+        expression = expression.subs(RATES)
+        return float(expression.xreplace({e: e.evalf(14) for e in expression.atoms(sympy.Integral)}))
+
     module = reliasym.evaluator(model)
-    assert float(formula.subs(RATES).evalf(14)) == pytest.approx(module.mtsf(), rel=1e-12)
+    assert value(formula) == pytest.approx(module.mtsf(), rel=1e-12)
     slope = (module.mtsf(a=2 + 1e-5) - module.mtsf(a=2 - 1e-5)) / 2e-5
-    assert float(formula.diff(a).subs(RATES).evalf(10)) == pytest.approx(slope, rel=1e-8)
+    assert value(formula.diff(a)) == pytest.approx(slope, rel=1e-8)
 
 
 @pytest.mark.parametrize(

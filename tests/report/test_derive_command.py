@@ -65,7 +65,12 @@ def test_a_template_replaces_only_its_namesake(run, tmp_path):
 
 @pytest.mark.parametrize(
     ("content", "cause"),
-    [(b"\n{% if %}", ":2: "), (b"{{ nothing }}", "'nothing' is undefined"), (b"\xff\xfe", "decode")],
+    [
+        (b"\n{% if %}", ":2: "),
+        (b"{{ nothing }}", "'nothing' is undefined"),
+        (b"\xff\xfe", "decode"),
+        (b"{{ document.__class__.__name__ }}", "unsafe"),
+    ],
 )
 def test_a_faulty_template(run, tmp_path, content, cause):
     (tmp_path / "own/latex").mkdir(parents=True)

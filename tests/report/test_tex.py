@@ -5,6 +5,7 @@ import subprocess
 
 import pytest
 from report import specimens
+from report.tex import faults
 from support import needs_program
 
 import reliasym
@@ -13,17 +14,6 @@ pytestmark = needs_program("pdflatex")
 
 # Those of Debian's texlive-latex-recommended and texlive-pictures that a report may load.
 PACKAGES = {"geometry", "iftex", "fontenc", "lmodern", "amsmath", "array", "booktabs", "longtable", "tikz"}
-
-
-def faults(folder, text, engine="pdflatex"):
-    (folder / "main.tex").write_text(text, encoding="ascii")
-    command = [engine, "-no-shell-escape", "-interaction=nonstopmode", "-draftmode", "main.tex"]
-    subprocess.run(command, cwd=folder, capture_output=True, timeout=200)
-    log = (folder / "main.log").read_text(errors="replace")
-    assert "main.aux" in log
-    return re.findall(
-        r"^(?:!|Overfull \\hbox|Missing character|.*Float too large|.*multiply defined).*", log, re.M
-    )
 
 
 @pytest.mark.parametrize("name", ["tippler_conveyor", "boiler"])

@@ -28,6 +28,8 @@ from reliasym.report.maths.widths import width
 
 INDENT, GAP = 1.0, 2.0  # ems before a continued line, and between two equations on one line
 _WIDEST_LEFT = 8.0
+# The ems that a display may fill beside its number: in our own page, and in LaTeX's default one.
+PAGE_MEASURE, FRAGMENT_MEASURE = 38.0, 31.0
 _MOST_COLUMNS = 4
 # What it costs to break before an operator. Each enclosing bracket adds to that.
 _COSTS = {"relation": 0, "sum": 10, "comma": 20, "product": 150, "tight": 100}

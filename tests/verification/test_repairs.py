@@ -1,0 +1,107 @@
+"""The smallest repair is found by searching, and every repair and correction is itself proved."""
+
+from random import Random
+
+import pytest
+import sympy
+from graphs import graphs
+from hypothesis import assume, given, reject, settings
+from hypothesis import strategies as st
+from support import PAPERS
+from verification.systems import judged, spare
+
+import reliasym
+from reliasym.derivation.analysis import analyse
+from reliasym.derivation.formulas import level_of
+
+# The cold standby paper's MTSF is N/D.
+N = "mu[0] + mu[1] + p[1,3]*(mu[3] + p[3,5]*mu[5])"
+D = "1 - p[1,3]*(p[3,0] + p[3,5]*p[5,0])"
+SLIPS = {
+    "sign": [("1 - p", "1 + p")],
+    "plus for a product": [("p[3,5]*p[5,0]", "p[3,5] + p[5,0]")],
+    "product for a plus": [("mu[0] + mu[1]", "mu[0]*mu[1]")],
+    "index": [("mu[5]", "mu[4]")],
+    "missing term": [("mu[0] + ", "")],
+    "extra term": [("mu[1] + ", "mu[1] + mu[2] + ")],
+    "doubled term": [("mu[1] + ", "mu[1] + mu[1] + ")],
+    "missing factor": [("p[3,5]*mu[5]", "mu[5]")],
+    "extra factor": [("mu[3] ", "p[3,4]*mu[3] ")],
+    "doubled factor": [("*p[5,0]", "*p[5,0]*p[5,0]")],
+    "two": [("1 - p", "1 + p"), ("mu[3]", "mu[6]")],
+    "three": [("1 - p", "1 + p"), ("mu[3]", "mu[6]"), ("mu[1] + ", "mu[1] + mu[1] + ")],
+}
+
+
+@pytest.mark.parametrize("name", SLIPS)
+def test_slips(name):
+    formula = f"({N})/({D})"
+    for old, new in SLIPS[name]:
+        formula = formula.replace(old, new)
+    verdict = judged("cold_standby", "mtsf", formula)
+    assert len(verdict.edits) == len(SLIPS[name])
+    assert judged("cold_standby", f"({N})/({D})", verdict.suggestion)
+
+
+def test_a_slip_inside_a_transform():
+    assert judged(spare(), "m[1,0]", "-lst(G, lam)").suggestion == "-lst(G, lam, 1)"
+    assert judged(spare(), "p[1,2]", "1 - lst(G, r)").suggestion == "1 - lst(G, lam)"
+
+
+def test_a_definition_that_serves_a_true_claim_is_not_edited():
+    define = {"A": "1 - lst(G, r)", "B": "1 - lst(G, lam)"}
+    wrong = {"quantity": "mu[1]", "formula": "A/lam"}
+    true = {"quantity": "r*integral(exp(-r*t)*survival(G))", "formula": "A"}
+    assert reliasym.verify(spare(), [wrong, true], define=define)[0].edits == ("replace A by B in A/lam",)
+
+
+def test_an_unrelated_formula_gets_a_correction_and_no_repair():
+    verdict = judged("cold_standby", "mtsf", "alpha + beta")
+    assert verdict.suggestion is None
+    assert judged("cold_standby", "mtsf", verdict.correct)
+
+
+def mutants(formula):
+    """The formula with one part dropped, doubled, negated, squared or swapped for another."""
+    parts = sorted({each for each in sympy.preorder_traversal(formula) if each.free_symbols}, key=str)
+    symbols = sorted(formula.free_symbols, key=str)
+    return [
+        formula.xreplace({part: changed})
+        for part in parts
+        for changed in (sympy.S.One, 2 * part, -part, part**2, *symbols[:2])
+    ]
+
+
+MEASURES = st.sampled_from(["mtsf", "availability", "busy", "calls"])
+
+
+@settings(max_examples=25)
+@given(graphs(most_states=3), MEASURES, st.randoms())
+def test_a_derived_formula_holds_and_each_mutant_that_differs_fails(graph, measure, random):
+    model = graph.model()
+    try:
+        formula = reliasym.derive(model, "erlang").formula(measure)
+    except reliasym.TooLargeError:
+        reject()
+    assume(formula.free_symbols and sympy.count_ops(formula) < 100)
+    tried = [formula, *random.sample(mutants(formula), 3)]
+    tried = [each for each in tried if not each.has(sympy.zoo, sympy.nan)]
+    claims = [{"quantity": measure, "formula": str(each), "case": "erlang"} for each in tried]
+    expected = ["holds" if sympy.cancel(each - formula) == 0 else "fails" for each in tried]
+    assert [each.verdict for each in reliasym.verify(model, claims)] == expected
+
+
+@pytest.mark.parametrize("name", PAPERS[:4])
+def test_mutants_of_a_papers_general_formulas(name):
+    """A mutant differs if it does so for exponential clocks, at the model's defaults."""
+    model = reliasym.load(name)
+    analysis = analyse(model, next(iter(model.cases), None))
+    values = {each.symbol: each.default for each in model.parameters.values() if each.definition is None}
+    for measure in ("mtsf", "availability"):
+        formula = reliasym.derive(model).formula(measure, "kernel")
+        level = level_of(analysis, "parameters")
+        point = {each: level(each).xreplace(values) for each in formula.free_symbols}
+        wrong = [each for each in mutants(formula) if each.xreplace(point) != formula.xreplace(point)]
+        tried = [formula, *Random(0).sample([each for each in wrong if not each.has(sympy.zoo)], 4)]
+        verdicts = reliasym.verify(model, [{"quantity": measure, "formula": str(each)} for each in tried])
+        assert [each.verdict for each in verdicts] == ["holds", *["fails"] * 4]
