@@ -3,7 +3,6 @@
 import os
 import subprocess
 import sys
-import time
 
 import families
 from harness import table
@@ -11,21 +10,21 @@ from harness import table
 PAPERS = ("cold_standby", "boiler", "main_and_associates", "guarantee_period", "tippler_conveyor")
 
 
+# A child's peak memory starts at its parent's, so a small process launches the command.
+_LAUNCHER = """
+import resource, subprocess, sys, time
+began = time.perf_counter()
+subprocess.run([sys.executable, *sys.argv[1:]], check=True, capture_output=True)
+print(time.perf_counter() - began, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1000)
+"""
+
+
 def _measured(folder, *arguments, repeats=1):
-    """The least seconds, and the peak megabytes."""
-    runs = []
-    for _ in range(repeats):
-        began = time.perf_counter()
-        process = subprocess.Popen(
-            [sys.executable, *map(str, arguments)],
-            cwd=folder,
-            stdout=subprocess.DEVNULL,
-            stderr=subprocess.DEVNULL,
-        )
-        _, status, usage = os.wait4(process.pid, 0)
-        assert status == 0, f"{arguments} failed"
-        runs.append((time.perf_counter() - began, usage.ru_maxrss / 1000))
-    return min(runs)
+    """The least seconds, and the peak megabytes. Byte code is cached, as it is in an installed package."""
+    command = [sys.executable, "-c", _LAUNCHER, *map(str, arguments)]
+    environment = {**os.environ, "PYTHONDONTWRITEBYTECODE": ""}
+    runs = (subprocess.check_output(command, cwd=folder, env=environment) for _ in range(repeats))
+    return min(tuple(map(float, each.split())) for each in runs)
 
 
 def start_up(folder):

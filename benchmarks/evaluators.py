@@ -18,7 +18,7 @@ def linear_solve(model, values):
     rates = sympy.lambdify(symbols, [model.in_free_parameters(arc.weight) for arc in model.transitions])
     up = [at for at, state in enumerate(model.states.values()) if state.status == "up"]
 
-    def solve():
+    def assemble():
         matrices = np.zeros((POINTS, len(place), len(place)))
         for arc, rate in zip(model.transitions, rates(*values.values()), strict=True):
             matrices[:, place[arc.target], place[arc.source]] += rate
@@ -26,10 +26,8 @@ def linear_solve(model, values):
         matrices[:, -1] = 1
         return matrices
 
-    total, matrices = np.eye(len(place))[-1], solve()
-    return (lambda: np.linalg.solve(solve(), total)[:, up].sum(axis=1)), lambda: np.linalg.solve(
-        matrices, total
-    )
+    total, ready = np.eye(len(place))[-1], assemble()
+    return lambda: np.linalg.solve(assemble(), total)[:, up].sum(1), lambda: np.linalg.solve(ready, total)
 
 
 def run(_folder):

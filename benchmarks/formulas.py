@@ -27,6 +27,10 @@ FAMILIES = {
 MTSF = 'R{"time"}=? [ F "failed" ]'
 
 
+# SymPy leaves some of its imports, about 35 ms of them, until its first addition.
+sympy.Symbol("x") + 1
+
+
 def _point(model):
     return {sympy.Symbol(name): value for name, value in defaults(model).items()}
 

@@ -37,7 +37,7 @@ def in_process(function, *arguments, repeats=1):
     return seconds, answer
 
 
-def best(call, number=1, repeats=5):
+def best(call, number=1, repeats=9):
     return min(timeit.repeat(call, number=number, repeat=repeats)) / number
 
 

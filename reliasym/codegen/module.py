@@ -45,6 +45,7 @@ _OWN = (
 )
 _IMPORTS = (("numpy as np", ""), ("numpy.typing", "ArrayLike"), ("typing", "Any"))
 _DENSE_STATES = 300  # above this, time-dependent measures need the sparse solvers
+_LONGEST_BLOCK = 16_000  # floats: just under the size at which malloc maps fresh pages for each array
 _BLOCK_VALUES = 4_000_000  # floats held at once by one block's steps
 
 
@@ -112,7 +113,7 @@ def generate_source(analysis: Analysis, defaults: Mapping[str, Expr]) -> str:
         ],
         "states": _nodes_by_state(analysis),
         "general": [functions.clocks[name] for name in functions.general],
-        "block": min(8192, max(16, _BLOCK_VALUES // variables)),
+        "block": min(_LONGEST_BLOCK, max(16, _BLOCK_VALUES // variables)),
         "markov": not functions.clocks and len(analysis.process.nodes) <= _DENSE_STATES,
     }
     environment = _environment()

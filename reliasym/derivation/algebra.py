@@ -234,7 +234,7 @@ def _sum_of_monomials(symbols: tuple[Expr, ...], polynomial: Polynomial) -> Expr
         ([(at, int(e)) for at, e in enumerate(exponents) if e], int(c)) for exponents, c in polynomial.terms()
     ]
     powers = {pair: symbols[pair[0]] ** pair[1] for pair in {pair for pairs, _ in terms for pair in pairs}}
-    numbers = {coefficient: Integer(coefficient) for _, coefficient in terms}
+    numbers = {each: Integer(each) for each in sorted({c for _, c in terms})}  # SymPy's comparisons are slow
     factors = sorted([*powers.values(), *numbers.values()], key=canonical)
     rank = {factor: at for at, factor in enumerate(factors)}
     power_rank = {pair: rank[power] for pair, power in powers.items()}

@@ -10,6 +10,7 @@ from reliasym.derivation.quotients import (
     Level,
     Polynomials,
     long_run_quotient,
+    markov_mtsf_quotient,
     mtsf_quotient,
     variance_quotient,
 )
@@ -128,6 +129,8 @@ def _nested(analysis: Analysis, measure: str, detail: Detail) -> Expr:
 
 def _solved(analysis: Analysis, measure: str, budget: Budget) -> Polynomials:
     source = analysis.markov or analysis
+    if measure == "mtsf" and analysis.markov:
+        return markov_mtsf_quotient(source.failure, source.in_parameters, budget)
     if measure == "mtsf":
         return mtsf_quotient(source.failure, source.spelled_out, budget)
     if measure == "ttf_variance":

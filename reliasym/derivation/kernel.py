@@ -170,10 +170,20 @@ class Kernel:
             if not entry.epoch.exits and entry.x == 0 and entry.parts:
                 return S.Infinity  # the time in an absorbing state
             value = Add(
-                *(p.weight * chain.integral(p.fired, p.states, entry.order, entry.x) for p in entry.parts)
+                *(
+                    self._weight(chain, part) * chain.integral(part.fired, part.states, entry.order, entry.x)
+                    for part in entry.parts
+                )
             )
             self._general[symbol] = tidy(value) if chain.inner else value
         return self._general[symbol]
+
+    def _weight(self, chain: Chain, part: Part) -> Expr:
+        """A rate that is the whole of its state's total takes that name, and so cancels against it."""
+        if part.weight.is_Add and part.fired is None and not chain.inner:
+            (total,) = chain.totals
+            return total if self.rates.canonical(total) == self.rates.canonical(part.weight) else part.weight
+        return part.weight
 
     def particular(self, symbol: Atom) -> Expr:
         """An atom with the distributions that are known put in. Abbreviations remain."""

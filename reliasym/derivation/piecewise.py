@@ -69,7 +69,10 @@ def piecewise_integral(
         return common.at(time) * Mul(*(_survival_at(each, time) for each in others))
     factors = [[common], *(_survival(each, at) for at, each in enumerate(others))]
     if fired is not None:
-        factors.append([_density(fired)])
+        factors.append([density := _density(fired)])
+        by_deadline = common == _Piece() and {each.family for each in others} == {"deterministic"}
+        if by_deadline and density.coefficient.has(_T):  # the density's integral is the distribution function
+            return 1 - _survival_at(fired, Min(*(each.arguments[0] for each in others)))
     total = []
     for pieces in product(*factors):
         piece = pieces[0]

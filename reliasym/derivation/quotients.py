@@ -3,13 +3,13 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
-from sympy import Expr, S
+from sympy import Add, Expr, S
 
 from reliasym.derivation.algebra import Budget, Polynomial, Ring
 from reliasym.derivation.atoms import LAPLACE
 from reliasym.derivation.equations import Equations, starred
 from reliasym.derivation.graphs import elimination_order
-from reliasym.derivation.process import FAILURE
+from reliasym.derivation.process import FAILURE, START
 from reliasym.derivation.solutions import transient_rows
 from reliasym.derivation.solving import Row, expressions_of, solve_for, without_common_factor
 from reliasym.model.parts import Measure
@@ -59,6 +59,17 @@ def _solve(rows: Mapping[int, Row], root: int, names: Sequence[str], budget: Bud
 def mtsf_quotient(equations: Equations, level: Level, budget: Budget) -> Polynomials:
     """(D'(0) - N'(0))/D(0), which is Σ cofactor_i·cycle_i over the determinant. Failure must be certain."""
     rows = _rows(equations.probabilities, lambda node: [equations.duration(node)], level)
+    return _solve(rows, equations.start, ["mtsf"], budget)
+
+
+def markov_mtsf_quotient(equations: Equations, level: Level, budget: Budget) -> Polynomials:
+    """The same where no clock runs. Each relation times its total rate has no fraction, which is quicker."""
+    rows = (
+        _rows({START: equations.arcs[START]}, lambda _: [S.Zero], level) if equations.start == START else {}
+    )
+    for node, epoch in equations.epochs.items():
+        rates = {j: level(Add(*(arc.weight for arc in arcs))) for j, arcs in epoch.exits_by_target.items()}
+        rows[node] = Row(Add(*rates.values()), rates, [S.One])
     return _solve(rows, equations.start, ["mtsf"], budget)
 
 

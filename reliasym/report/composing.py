@@ -39,7 +39,7 @@ def derivation(outline: Outline, figures: bool = True) -> Document:
     body, out.blocks = out.blocks, []
     out.say("The measures are derived by the regenerative point technique.")
     if model.source:
-        out.say("The model follows {}.", shorten(model.source, 500).rstrip(". "))
+        out.say("Source of the model: {}.", shorten(model.source, 500).rstrip(". "))
     write_notation(out, outline.point, outline.measures)
     out.blocks += body
     return out.document()

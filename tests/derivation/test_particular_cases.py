@@ -108,6 +108,19 @@ def test_the_usual_families_race_a_deterministic_clock_in_closed_form(law):
     assert not reliasym.derive(model).formula("wins").has(sympy.Integral)
 
 
+@pytest.mark.parametrize("law", ["weibull(v, u)", "lognormal(u - 1, v/5)", "inverse_gaussian(u, v)"])
+def test_the_chance_of_beating_a_deadline_is_the_distribution_function(law):
+    model = small("0 up: 1 @G #win, 2 @H\n1 failed\n2 up", G=law, H="deterministic(T)")
+    formula = reliasym.derive(model).formula("unavailability")
+    assert not formula.has(sympy.Integral)
+    assert float(formula.subs(POINT)) == pytest.approx(LAWS[law].cdf(2), rel=1e-12)
+
+
+def test_a_rate_that_is_its_states_whole_total_cancels():
+    model = graph("0 up: 1 a + b, 2 @G\n1 failed\n2 up", parameters={"a": 1, "b": 1}, clocks={"G": {}})
+    assert str(reliasym.derive(model).formula("unavailability", "transforms")) == "1 - lst(G, a + b)"
+
+
 def test_two_deterministic_clocks_race_by_their_times():
     model = small("0 up: 1 @G #win, 1 @H\n1 failed: 0 1", G="deterministic(u)", H="deterministic(T)")
     check(model, mtsf=1.5, wins=1 / 2.5)

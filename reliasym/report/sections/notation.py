@@ -84,8 +84,8 @@ def _measure(out: Writer, name: str) -> str:
         return DESCRIPTIONS[name].removeprefix("The ")
     measure = out.model.measures[name]
     if measure.formula is not None:
-        kind = "formula in other measures"
-    elif any(each.weight != 1 for each in (*measure.time_in, *measure.count)) or (
+        return _clipped(measure.about) or f"{shorten(name)}, a formula in the other measures"
+    if any(each.weight != 1 for each in (*measure.time_in, *measure.count)) or (
         measure.time_in and measure.count
     ):
         kind = "long-run reward per unit time"
