@@ -5,7 +5,7 @@ import subprocess
 import sys
 
 import families
-from harness import table
+from harness import in_turns, table
 
 PAPERS = ("cold_standby", "boiler", "main_and_associates", "guarantee_period", "tippler_conveyor")
 
@@ -19,23 +19,21 @@ print(time.perf_counter() - began, resource.getrusage(resource.RUSAGE_CHILDREN).
 """
 
 
-def _measured(folder, *arguments, repeats=1):
-    """The least seconds, and the peak megabytes. Byte code is cached, as it is in an installed package."""
+def _measured(folder, *arguments):
+    """The seconds, and the peak megabytes. Byte code is cached, as it is in an installed package."""
     command = [sys.executable, "-c", _LAUNCHER, *map(str, arguments)]
     environment = {**os.environ, "PYTHONDONTWRITEBYTECODE": ""}
-    runs = (subprocess.check_output(command, cwd=folder, env=environment) for _ in range(repeats))
-    return min(tuple(map(float, each.split())) for each in runs)
+    return tuple(map(float, subprocess.check_output(command, cwd=folder, env=environment).split()))
 
 
 def start_up(folder):
-    base = _measured(folder, "-c", "import sympy", repeats=9)[0]
     commands = [["--help"], ["list"], *(["derive", name, "--no-figures"] for name in PAPERS)]
-    times = {" ".join(each): _measured(folder, "-m", "reliasym", *each, repeats=5)[0] for each in commands}
-    rows = [[f"`reliasym {command}`", f"{each:.2f}", f"{each / base:.1f}"] for command, each in times.items()]
-    table(
-        ["command", "s", "times `import sympy`"],
-        [['`python -c "import sympy"`', f"{base:.2f}", "1.0"], *rows],
-    )
+    runs = {'`python -c "import sympy"`': ["-c", "import sympy"]}
+    runs |= {f"`reliasym {' '.join(each)}`": ["-m", "reliasym", *each] for each in commands}
+    times = in_turns(runs, lambda arguments: _measured(folder, *arguments)[0])
+    base = next(iter(times.values()))
+    rows = [[title, f"{each:.2f}", f"{each / base:.1f}"] for title, each in times.items()]
+    table(["command", "s", "times `import sympy`"], rows)
 
 
 def scale(folder):

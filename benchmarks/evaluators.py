@@ -1,10 +1,11 @@
 """cold_standby's availability on a million points: the evaluator beside a linear solve and lambdify."""
 
 import tracemalloc
+from timeit import repeat
 
 import numpy as np
 import sympy
-from harness import best, table
+from harness import in_turns, table
 
 import reliasym
 from reliasym.model.settings import defaults
@@ -48,17 +49,19 @@ def run(_folder):
     }
     for call in calls.values():
         np.testing.assert_allclose(call(), module.availability(**values), rtol=1e-11)
-    seconds = {title: best(call) for title, call in {**calls, "`numpy.linalg.solve` alone": bare}.items()}
+    seconds = in_turns(
+        {**calls, "`numpy.linalg.solve` alone": bare}, lambda call: min(repeat(call, number=1, repeat=3))
+    )
     ours = seconds["reliasym evaluator"]
     table(
         ["a million points", "ms", "times ours"],
-        [[k, f"{1e3 * v:.3g}", f"{v / ours:.1f}"] for k, v in seconds.items()],
+        [[k, f"{1e3 * v:.0f}", f"{v / ours:.1f}"] for k, v in seconds.items()],
     )
     tracemalloc.start()
     module.availability(**values)
     working = tracemalloc.get_traced_memory()[1] - 8 * POINTS
     tracemalloc.stop()
-    scalar = best(lambda: module.availability(alpha=0.04), number=2000)
+    scalar = min(repeat(lambda: module.availability(alpha=0.04), number=2000)) / 2000
     print(
         f"Working memory beyond the result: {working / 1e6:.1f} MB. One scalar call: {1e6 * scalar:.0f} µs.\n"
     )

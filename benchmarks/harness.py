@@ -2,7 +2,6 @@
 
 import multiprocessing
 import statistics
-import timeit
 
 PATIENCE = 20  # seconds
 
@@ -37,8 +36,10 @@ def in_process(function, *arguments, repeats=1):
     return seconds, answer
 
 
-def best(call, number=1, repeats=9):
-    return min(timeit.repeat(call, number=number, repeat=repeats)) / number
+def in_turns(contenders, seconds, rounds=11):
+    """The median for each. They take turns, so that a drift in the machine's speed touches all alike."""
+    runs = [{title: seconds(each) for title, each in contenders.items()} for _ in range(rounds)]
+    return {title: statistics.median(run[title] for run in runs) for title in contenders}
 
 
 def table(header, rows):

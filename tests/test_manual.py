@@ -15,13 +15,7 @@ from support import ROOT
 from reliasym.cli import main
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-RUN = [
-    "README.md",
-    *(
-        f"docs/{name}.md"
-        for name in ("tutorial", "models", "python", "commands", "exchange", "claims", "reports")
-    ),
-]
+RUN = [each for each in PAGES if re.search("^```(console|pycon)", each.read_text("utf-8"), re.MULTILINE)]
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
 
@@ -32,10 +26,9 @@ def run_commands(block, run):
         assert doctest.OutputChecker().check_output(expected or "...", result.stdout, FLAGS), result.stdout
 
 
-@pytest.mark.parametrize("page", RUN)
+@pytest.mark.parametrize("page", RUN, ids=lambda page: page.name)
 def test_examples(page, run, monkeypatch):
-    blocks = re.findall(r"^```(\w+)\n(.*?)^```", (ROOT / page).read_text("utf-8"), re.MULTILINE | re.DOTALL)
-    assert {"console", "pycon"} & {language for language, _ in blocks}
+    blocks = re.findall(r"^```(\w+)\n(.*?)^```", page.read_text("utf-8"), re.MULTILINE | re.DOTALL)
     session = {}
     for language, block in blocks:
         if language == "toml" and (name := re.match(r"# (\S+\.toml)\n", block)):
@@ -44,7 +37,7 @@ def test_examples(page, run, monkeypatch):
             run_commands(block, run)
         elif language == "pycon":
             monkeypatch.syspath_prepend(Path.cwd())
-            example = doctest.DocTestParser().get_doctest(block, session, page, page, 0)
+            example = doctest.DocTestParser().get_doctest(block, session, page.name, page.name, 0)
             assert doctest.DocTestRunner(optionflags=FLAGS).run(example, clear_globs=False).failed == 0
             session = example.globs
 

@@ -98,7 +98,7 @@ class _Findings:
 
     def _correct(self, verdict: "Verdict", left: Box) -> list[Equation]:
         correct = verdict._correct
-        if correct is None or verdict.correct == verdict.suggestion:
+        if correct is None or not verdict._needs_correction:
             return []
         return self._equations(left, correct.tree if isinstance(correct, Side) else correct)
 
@@ -127,13 +127,13 @@ class _Findings:
             if name in example.involved
         )
         laws = (
-            f"{shorten(name)} is {law}"
+            f"{shorten(name)} as {law}"
             for name, law in example.distributions.items()
             if name in example.involved
         )
         conditions = _listed([*values, *laws])
         return [
-            *(["At ", *conditions, ", the"] if conditions else ["The"]),
+            *(["With ", *conditions, ", the"] if conditions else ["The"]),
             *(" formula gives ", _value(example.claimed), ", and the true value is ", _value(example.actual)),
             *(["; they differ by ", number(example.difference.lstrip("-"))] if example.is_close else []),
             ".",

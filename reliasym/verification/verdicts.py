@@ -95,6 +95,10 @@ class Verdict:
     def _needs_reason(self) -> bool:
         return not self and not (self.counterexample and self.counterexample.difference)
 
+    @property
+    def _needs_correction(self) -> bool:
+        return self.correct not in (self.suggestion, self._claim.quantity.text)
+
     def _details(self) -> Iterator[tuple[str, str]]:
         claim = self._claim
         if claim.latex or not self:
@@ -111,7 +115,7 @@ class Verdict:
         yield from (("repair", each) for each in self.edits)
         for name, tree in self._repair.changes.items() if self._repair else ():
             yield "repaired", f"{name} = {text(tree)}" if name else text(tree)
-        if self.correct and self.correct != self.suggestion:
+        if self.correct and self._needs_correction:
             yield "correct", self.correct
         yield from (("note", each) for each in self._remarks)
 

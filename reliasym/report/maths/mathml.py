@@ -54,7 +54,8 @@ def _element(box: Box, small: bool) -> str:
             scripts = "".join(_element(each, True) for each in (sub, sup) if each)
             return f"<{tag}>{_element(base, small)}{scripts}</{tag}>"
         case Accent(base, mark):
-            above = f'<mo stretchy="false">{_MARKS[mark]}</mo>'
+            # Chromium sets a mark on the letter itself, where a bar is easy to miss.
+            above = f'<mo stretchy="false" style="padding:0 0 .12em .15em">{_MARKS[mark]}</mo>'
             return f'<mover accent="true">{_element(base, small)}{above}</mover>'
         case Fraction(top, bottom):
             return f"<mfrac>{_element(top, small)}{_element(bottom, small)}</mfrac>"

@@ -11,7 +11,7 @@ from reliasym.report.pictures.geometry import corners, count_crossings, distance
 _CROSSING, _THROUGH_A_STATE, _NARROW_ANGLE, _NEW_ROW, _TOO_WIDE = 7.0, 30.0, 2.5, 0.05, 40.0
 _WIDEST, _WIDEST_GIVEN = 5, 12  # steps
 _CLEARANCE, _APART = 0.3, 0.6
-_EFFORT = 1200  # the beam's width times the number of arcs
+_BEAM, _EFFORT = 20, 1200  # the most for the beam's width, and for that times the number of arcs
 _STEPS = sorted(
     (complex(*each) for each in product(range(-2, 3), repeat=2)), key=lambda each: dot(each, each)
 )
@@ -30,7 +30,7 @@ def place(wishes: Sequence[complex | None], pairs: Collection[tuple[int, int]], 
     while waiting := [state for state in neighbours if state not in beam[0][1]]:
         placed = beam[0][1]
         state = max(waiting, key=lambda e: (sum(n in placed for n in neighbours[e]), len(neighbours[e])))
-        beam = _extended(beam, state, neighbours, min(50, _EFFORT // (len(pairs) + 1)), bool(given))
+        beam = _extended(beam, state, neighbours, min(_BEAM, _EFFORT // (len(pairs) + 1)), bool(given))
     points = [beam[0][1][state] for state in neighbours]
     return points if given else _turned(points, first)
 
