@@ -48,28 +48,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 __all__ = [
-    "MEASURES",
-    "AccuracyWarning",
-    "availability",
-    "busy_expert",
-    "busy_ordinary",
-    "cumulative",
-    "evaluate",
-    "failure_frequency",
-    "mean_down_time",
-    "mean_up_time",
-    "mtbf",
-    "mtsf",
-    "not_failed",
-    "point_availability",
-    "reliability",
-    "state_shares",
-    "transient",
-    "ttf_variance",
-    "unavailability",
-    "unreliability",
-    "visits_expert",
-    "visits_ordinary",
+    "MEASURES", "AccuracyWarning", "availability", "busy_expert", "busy_ordinary", "cumulative",
+    "evaluate", "failure_frequency", "mean_down_time", "mean_up_time", "mtbf", "mtsf", "not_failed",
+    "point_availability", "reliability", "state_shares", "transient", "ttf_variance",
+    "unavailability", "unreliability", "visits_expert", "visits_ordinary",
 ]
 
 _Array: TypeAlias = np.ndarray[Any, np.dtype[Any]]
@@ -553,22 +535,8 @@ def transient(
 
 
 def _derive(
-    alpha: _Value,
-    p: _Value,
-    q: _Value,
-    theta: _Value,
-    eta1: _Value,
-    eta2: _Value,
-    eta3: _Value,
-    phi: _Value,
-    kappa: _Value,
-    G: Any,
-    H1: Any,
-    H2: Any,
-    H3: Any,
-    F: Any,
-    K: Any,
-    **_others: Any,
+    alpha: _Value, p: _Value, q: _Value, theta: _Value, eta1: _Value, eta2: _Value, eta3: _Value,
+    phi: _Value, kappa: _Value, G: Any, H1: Any, H2: Any, H3: Any, F: Any, K: Any, **_others: Any,
 ) -> dict[str, Any]:
     """The derived parameters, checked, and the distributions of the clocks."""
     r = _net(1, -p, -q)
@@ -583,13 +551,7 @@ def _derive(
 
 
 def _lifetime(
-    wanted: Any,
-    alpha: _Value,
-    beta: _Value,
-    p: _Value,
-    q: _Value,
-    r: _Value,
-    G: Any,
+    wanted: Any, alpha: _Value, beta: _Value, p: _Value, q: _Value, r: _Value, G: Any,
     **_others: Any,
 ) -> dict[Any, _Value]:
     """The mean and variance of the time to failure."""
@@ -607,32 +569,21 @@ def _lifetime(
     if "mtsf" in wanted:
         found["mtsf"] = N_mtsf / af0_failure
     if "ttf_variance" in wanted:
-        mu2_0 = mu0**2
-        m01 = beta * mu0**2
+        mu2_0 = mu0 ** 2
+        m01 = beta * mu0 ** 2
         moments_1 = _epoch_moments([G], exits=[0])
         mu2_1 = moments_1[_STAY][0]
         m10 = moments_1[_FIRE][0][0]
         Tf0 = (mu0 + mu1 * p01) / af0_failure
         Tf1 = Tf0 + mu1
         N_ttf_variance = Tf1 * m01 + mu2_0 + (Tf0 * m10 + mu2_1) * p01
-        found["ttf_variance"] = 2 * N_ttf_variance / af0_failure - N_mtsf**2 / af0_failure**2
+        found["ttf_variance"] = 2 * N_ttf_variance / af0_failure - N_mtsf ** 2 / af0_failure ** 2
     return found
 
 
 def _steady(
-    wanted: Any,
-    alpha: _Value,
-    beta: _Value,
-    p: _Value,
-    q: _Value,
-    r: _Value,
-    G: Any,
-    H1: Any,
-    H2: Any,
-    H3: Any,
-    F: Any,
-    K: Any,
-    **_others: Any,
+    wanted: Any, alpha: _Value, beta: _Value, p: _Value, q: _Value, r: _Value, G: Any, H1: Any,
+    H2: Any, H3: Any, F: Any, K: Any, **_others: Any,
 ) -> dict[Any, _Value]:
     """The long-run measures, each as N / D."""
     X0 = beta + alpha
@@ -705,39 +656,19 @@ def _combine(wanted: Any, found: dict[Any, _Value], **_others: Any) -> dict[Any,
 
 
 def _graph(
-    alpha: _Value,
-    beta: _Value,
-    p: _Value,
-    q: _Value,
-    r: _Value,
-    G: Any,
-    H1: Any,
-    H2: Any,
-    H3: Any,
-    F: Any,
-    K: Any,
-    **_others: Any,
+    alpha: _Value, beta: _Value, p: _Value, q: _Value, r: _Value, G: Any, H1: Any, H2: Any, H3: Any,
+    F: Any, K: Any, **_others: Any,
 ) -> "_Process":
     """The graph, for time-dependent measures and for points where an arc vanishes."""
     return _Process(
-        size=6,
-        initial={0: 1},
+        size=6, initial={0: 1},
         arcs=[
-            _Arc(0, 1, beta),
-            _Arc(0, 2, alpha * p),
-            _Arc(0, 3, alpha * q),
-            _Arc(0, 4, alpha * r),
-            _Arc(1, 0, 1, clock=0),
-            _Arc(2, 0, 1, clock=1),
-            _Arc(2, 5, 1, clock=4),
-            _Arc(3, 0, 1, clock=2),
-            _Arc(3, 5, 1, clock=4),
-            _Arc(4, 0, 1, clock=3),
-            _Arc(4, 5, 1, clock=4),
-            _Arc(5, 0, 1, clock=5),
+            _Arc(0, 1, beta), _Arc(0, 2, alpha * p), _Arc(0, 3, alpha * q), _Arc(0, 4, alpha * r),
+            _Arc(1, 0, 1, clock=0), _Arc(2, 0, 1, clock=1), _Arc(2, 5, 1, clock=4),
+            _Arc(3, 0, 1, clock=2), _Arc(3, 5, 1, clock=4), _Arc(4, 0, 1, clock=3),
+            _Arc(4, 5, 1, clock=4), _Arc(5, 0, 1, clock=5),
         ],
-        clocks=[G, H1, H2, H3, F, K],
-        failed=[2, 3, 4, 5],
+        clocks=[G, H1, H2, H3, F, K], failed=[2, 3, 4, 5],
     )
 
 
@@ -748,8 +679,7 @@ def _rewards(**_others: Any) -> "dict[str, _Reward]":
         "unavailability": _Reward({1: 1, 2: 1, 3: 1, 4: 1, 5: 1}, {}),
         "failure_frequency": _Reward({}, {1: 1, 2: 1, 3: 1}),
         "not_failed": _Reward({0: 1, 1: 1}, {}),
-        "busy_ordinary": _Reward({1: 1, 2: 1, 3: 1, 4: 1}, {}),
-        "busy_expert": _Reward({5: 1}, {}),
+        "busy_ordinary": _Reward({1: 1, 2: 1, 3: 1, 4: 1}, {}), "busy_expert": _Reward({5: 1}, {}),
         "visits_ordinary": _Reward({}, {0: 1, 1: 1, 2: 1, 3: 1}),
         "visits_expert": _Reward({}, {6: 1, 8: 1, 10: 1}),
     }
@@ -1205,9 +1135,7 @@ def _atom_chances(clocks: Sequence[_Distribution], count: int) -> tuple[_Array, 
     return end, due * chance[:, None]
 
 
-def _first_panels(
-    clocks: Sequence[_Distribution], chain: _Array, end: _Array
-) -> tuple[_Array, _Array, _Array]:
+def _first_panels(clocks: Sequence[_Distribution], chain: _Array, end: _Array) -> tuple[_Array, _Array, _Array]:
     """The point, left end and right end of panels that break at every landmark and widen into both tails."""
     marks = np.stack([np.broadcast_to(m, end.shape) for clock in clocks for m in clock.landmarks()], axis=-1)
     usable = np.isfinite(marks) & (marks > 0)
@@ -1335,9 +1263,7 @@ def _total_time(visits: Mapping[int, _Visit], counts: Mapping[int, _Wide]) -> _W
     return sum((counts[i] * time for i, visit in visits.items() for time in visit.times.values()), _Wide(0.0))
 
 
-def _solve_visits(
-    process: _Process, periods: Mapping[int, _Period]
-) -> tuple[dict[int, _Visit], dict[int, _Wide]]:
+def _solve_visits(process: _Process, periods: Mapping[int, _Period]) -> tuple[dict[int, _Visit], dict[int, _Wide]]:
     """The visits of these periods, and their expected numbers from the initial states."""
     visits = {i: _visit_of(process, period, 0) for i, period in periods.items()}
     return visits, _visit_counts(visits, {i: _Wide(chance) for i, chance in process.initial.items()})
@@ -1996,9 +1922,7 @@ class _PhaseType(_ClockLaw):
     def across(self, chain: _Array) -> _Passage:
         tally = np.zeros((2, *chain.shape))
         for chance, series in self.branches():
-            passage = reduce(
-                _in_series, (_repeated(_exponential_passage(chain, rate), k) for k, rate in series)
-            )
+            passage = reduce(_in_series, (_repeated(_exponential_passage(chain, rate), k) for k, rate in series))
             tally += np.reshape(chance, (-1, 1, 1)) * np.array(passage)
         return tally[0], tally[1]
 
@@ -2457,9 +2381,7 @@ def _transform_of(
     return _Transform(in_batches, lambda s: abs(in_batches(s, 1)), slow, fast, max(500, 4 * 10**6 // work))
 
 
-def _untimetabled(
-    kernels: Mapping[int, _Kernel], initial: Mapping[int, _Value], table: _Timetable
-) -> _Transform:
+def _untimetabled(kernels: Mapping[int, _Kernel], initial: Mapping[int, _Value], table: _Timetable) -> _Transform:
     """The transform of the part of the rewards that the timetable leaves out."""
 
     def solve(s: _Array, sign: int) -> _Array:
@@ -2589,9 +2511,7 @@ def _renewal_values(
     for due, split in sorted(set(zip(upcoming[begun], covered[begun], strict=True))):
         rows = begun & (upcoming == due) & (covered == split)
         table = timetable if split else _Timetable(kernels, {}, count, cumulative)
-        result[:, rows] = _refine(
-            _until_due(kernels, due), process.initial, table, t[rows], exact[rows], goal
-        )
+        result[:, rows] = _refine(_until_due(kernels, due), process.initial, table, t[rows], exact[rows], goal)
     result[1] += abs(result[0]) * max(1e-12, *(kernel.error for kernel in kernels.values()))
     return result
 
@@ -2614,9 +2534,7 @@ def _survival_rewards(process: _Process) -> list[_Reward]:
     return [_Reward(working, {}), _Reward(dict.fromkeys(process.failed, 1.0), {})]
 
 
-def _by_phases(
-    process: _Process, rewards: Sequence[_Reward], t: _Array, cumulative: bool
-) -> tuple[_Array, _Array]:
+def _by_phases(process: _Process, rewards: Sequence[_Reward], t: _Array, cumulative: bool) -> tuple[_Array, _Array]:
     """The rewards from the Markov chain of phases, where there is one and it is cheap; and the times left."""
     table, cheap = np.zeros((2, len(t), len(rewards))), np.zeros(len(t), dtype=bool)
     if _expanded_size(process) <= 20_000:
@@ -2757,14 +2675,11 @@ def _curve_values(
 def _total_values(system: _System, methods: _Methods, time: Any, given: Mapping[str, Any]) -> dict[str, Any]:
     """The totals over (0, t]."""
     return {
-        name: curve.value
-        for name, curve in _curve_values(system, methods, system.linear, time, given).items()
+        name: curve.value for name, curve in _curve_values(system, methods, system.linear, time, given).items()
     }
 
 
-def _transient_values(
-    system: _System, methods: _Methods, time: Any, given: Mapping[str, Any]
-) -> dict[str, Any]:
+def _transient_values(system: _System, methods: _Methods, time: Any, given: Mapping[str, Any]) -> dict[str, Any]:
     """All the curves, and under "error" their estimated absolute errors in the same layout."""
     wanted = ["reliability", "unreliability", "point_availability", *system.linear]
     curves = _curve_values(system, methods, wanted, time, given)
@@ -2782,42 +2697,22 @@ def _transient_values(
 
 _SYSTEM = _System(
     domains={
-        "alpha": "not negative",
-        "beta": "not negative",
-        "p": "probability",
-        "q": "probability",
-        "theta": "not negative",
-        "eta1": "not negative",
-        "eta2": "not negative",
-        "eta3": "not negative",
-        "phi": "not negative",
-        "kappa": "not negative",
+        "alpha": "not negative", "beta": "not negative", "p": "probability", "q": "probability",
+        "theta": "not negative", "eta1": "not negative", "eta2": "not negative",
+        "eta3": "not negative", "phi": "not negative", "kappa": "not negative",
     },
     uses={
-        "mtsf": ["mtsf"],
-        "ttf_variance": ["ttf_variance"],
-        "availability": ["availability"],
-        "unavailability": ["unavailability"],
-        "failure_frequency": ["failure_frequency"],
-        "mtbf": ["failure_frequency"],
-        "mean_up_time": ["availability", "failure_frequency"],
-        "mean_down_time": ["failure_frequency", "unavailability"],
-        "not_failed": ["not_failed"],
-        "busy_ordinary": ["busy_ordinary"],
-        "busy_expert": ["busy_expert"],
-        "visits_ordinary": ["visits_ordinary"],
-        "visits_expert": ["visits_expert"],
+        "mtsf": ["mtsf"], "ttf_variance": ["ttf_variance"], "availability": ["availability"],
+        "unavailability": ["unavailability"], "failure_frequency": ["failure_frequency"],
+        "mtbf": ["failure_frequency"], "mean_up_time": ["availability", "failure_frequency"],
+        "mean_down_time": ["failure_frequency", "unavailability"], "not_failed": ["not_failed"],
+        "busy_ordinary": ["busy_ordinary"], "busy_expert": ["busy_expert"],
+        "visits_ordinary": ["visits_ordinary"], "visits_expert": ["visits_expert"],
     },
     needs={},
     linear=[
-        "availability",
-        "unavailability",
-        "failure_frequency",
-        "not_failed",
-        "busy_ordinary",
-        "busy_expert",
-        "visits_ordinary",
-        "visits_expert",
+        "availability", "unavailability", "failure_frequency", "not_failed", "busy_ordinary",
+        "busy_expert", "visits_ordinary", "visits_expert",
     ],
     states={"S0": [0], "S1": [1], "S2": [2], "S3": [3], "S4": [4], "S5": [5]},
     block=16000,

@@ -31,24 +31,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 __all__ = [
-    "MEASURES",
-    "AccuracyWarning",
-    "availability",
-    "busy_period",
-    "cumulative",
-    "evaluate",
-    "failure_frequency",
-    "mean_down_time",
-    "mean_up_time",
-    "mtbf",
-    "mtsf",
-    "point_availability",
-    "reliability",
-    "state_shares",
-    "transient",
-    "ttf_variance",
-    "unavailability",
-    "unreliability",
+    "MEASURES", "AccuracyWarning", "availability", "busy_period", "cumulative", "evaluate",
+    "failure_frequency", "mean_down_time", "mean_up_time", "mtbf", "mtsf", "point_availability",
+    "reliability", "state_shares", "transient", "ttf_variance", "unavailability", "unreliability",
     "visits",
 ]
 
@@ -351,15 +336,8 @@ def _derive(p: _Value, **_others: Any) -> dict[str, Any]:
 
 
 def _lifetime(
-    wanted: Any,
-    alpha: _Value,
-    alpha1: _Value,
-    beta: _Value,
-    w: _Value,
-    delta: _Value,
-    p: _Value,
-    q: _Value,
-    **_others: Any,
+    wanted: Any, alpha: _Value, alpha1: _Value, beta: _Value, w: _Value, delta: _Value, p: _Value,
+    q: _Value, **_others: Any,
 ) -> dict[Any, _Value]:
     """The mean and variance of the time to failure."""
     mu0 = 1 / alpha
@@ -382,16 +360,16 @@ def _lifetime(
     if "mtsf" in wanted:
         found["mtsf"] = N_mtsf / af1_failure
     if "ttf_variance" in wanted:
-        mu2_0 = mu0**2
-        m01 = alpha * mu0**2
-        mu2_1 = mu1**2
-        m13 = beta * mu1**2
-        mu2_3 = mu3**2
-        m30 = p * w * mu3**2
+        mu2_0 = mu0 ** 2
+        m01 = alpha * mu0 ** 2
+        mu2_1 = mu1 ** 2
+        m13 = beta * mu1 ** 2
+        mu2_3 = mu3 ** 2
+        m30 = p * w * mu3 ** 2
         p30 = p * w * mu3
-        m35 = q * w * mu3**2
-        mu2_5 = mu5**2
-        m50 = delta * mu5**2
+        m35 = q * w * mu3 ** 2
+        mu2_5 = mu5 ** 2
+        m50 = delta * mu5 ** 2
         p50 = delta * mu5
         af3_0 = p30 + p35 * p50
         af1_0 = af3_0 * p13
@@ -402,30 +380,16 @@ def _lifetime(
         Tf3 = rf3 + Tf0 * af3_0
         Tf5 = mu5 + Tf0 * p50
         N_ttf_variance = (
-            Tf1 * m01
-            + Tf3 * m13
-            + mu2_0
-            + mu2_1
-            + (Tf0 * m50 + mu2_5) * bf5
-            + (Tf0 * m30 + Tf5 * m35 + mu2_3) * p13
+            Tf1 * m01 + Tf3 * m13 + mu2_0 + mu2_1 + (Tf0 * m50 + mu2_5) * bf5 + (Tf0 * m30
+            + Tf5 * m35 + mu2_3) * p13
         )
-        found["ttf_variance"] = 2 * N_ttf_variance / af1_failure - N_mtsf**2 / af1_failure**2
+        found["ttf_variance"] = 2 * N_ttf_variance / af1_failure - N_mtsf ** 2 / af1_failure ** 2
     return found
 
 
 def _steady(
-    wanted: Any,
-    alpha: _Value,
-    alpha1: _Value,
-    beta: _Value,
-    beta1: _Value,
-    w: _Value,
-    w1: _Value,
-    delta: _Value,
-    delta1: _Value,
-    p: _Value,
-    q: _Value,
-    **_others: Any,
+    wanted: Any, alpha: _Value, alpha1: _Value, beta: _Value, beta1: _Value, w: _Value, w1: _Value,
+    delta: _Value, delta1: _Value, p: _Value, q: _Value, **_others: Any,
 ) -> dict[Any, _Value]:
     """The long-run measures, each as N / D."""
     mu0 = 1 / alpha
@@ -492,38 +456,18 @@ def _combine(wanted: Any, found: dict[Any, _Value], **_others: Any) -> dict[Any,
 
 
 def _graph(
-    alpha: _Value,
-    alpha1: _Value,
-    beta: _Value,
-    beta1: _Value,
-    w: _Value,
-    w1: _Value,
-    delta: _Value,
-    delta1: _Value,
-    p: _Value,
-    q: _Value,
-    **_others: Any,
+    alpha: _Value, alpha1: _Value, beta: _Value, beta1: _Value, w: _Value, w1: _Value, delta: _Value,
+    delta1: _Value, p: _Value, q: _Value, **_others: Any,
 ) -> "_Process":
     """The graph, for time-dependent measures and for points where an arc vanishes."""
     return _Process(
-        size=7,
-        initial={0: 1},
+        size=7, initial={0: 1},
         arcs=[
-            _Arc(0, 1, alpha),
-            _Arc(1, 2, alpha1),
-            _Arc(1, 3, beta),
-            _Arc(2, 4, beta1),
-            _Arc(3, 0, p * w),
-            _Arc(3, 4, alpha1),
-            _Arc(3, 5, q * w),
-            _Arc(4, 1, p * w1),
-            _Arc(4, 6, q * w1),
-            _Arc(5, 0, delta),
-            _Arc(5, 6, alpha1),
-            _Arc(6, 1, delta1),
+            _Arc(0, 1, alpha), _Arc(1, 2, alpha1), _Arc(1, 3, beta), _Arc(2, 4, beta1),
+            _Arc(3, 0, p * w), _Arc(3, 4, alpha1), _Arc(3, 5, q * w), _Arc(4, 1, p * w1),
+            _Arc(4, 6, q * w1), _Arc(5, 0, delta), _Arc(5, 6, alpha1), _Arc(6, 1, delta1),
         ],
-        clocks=[],
-        failed=[2, 4, 6],
+        clocks=[], failed=[2, 4, 6],
     )
 
 
@@ -888,9 +832,7 @@ def _total_time(visits: Mapping[int, _Visit], counts: Mapping[int, _Wide]) -> _W
     return sum((counts[i] * time for i, visit in visits.items() for time in visit.times.values()), _Wide(0.0))
 
 
-def _solve_visits(
-    process: _Process, periods: Mapping[int, _Period]
-) -> tuple[dict[int, _Visit], dict[int, _Wide]]:
+def _solve_visits(process: _Process, periods: Mapping[int, _Period]) -> tuple[dict[int, _Visit], dict[int, _Wide]]:
     """The visits of these periods, and their expected numbers from the initial states."""
     visits = {i: _visit_of(process, period, 0) for i, period in periods.items()}
     return visits, _visit_counts(visits, {i: _Wide(chance) for i, chance in process.initial.items()})
@@ -1277,14 +1219,11 @@ def _curve_values(
 def _total_values(system: _System, methods: _Methods, time: Any, given: Mapping[str, Any]) -> dict[str, Any]:
     """The totals over (0, t]."""
     return {
-        name: curve.value
-        for name, curve in _curve_values(system, methods, system.linear, time, given).items()
+        name: curve.value for name, curve in _curve_values(system, methods, system.linear, time, given).items()
     }
 
 
-def _transient_values(
-    system: _System, methods: _Methods, time: Any, given: Mapping[str, Any]
-) -> dict[str, Any]:
+def _transient_values(system: _System, methods: _Methods, time: Any, given: Mapping[str, Any]) -> dict[str, Any]:
     """All the curves, and under "error" their estimated absolute errors in the same layout."""
     wanted = ["reliability", "unreliability", "point_availability", *system.linear]
     curves = _curve_values(system, methods, wanted, time, given)
@@ -1302,26 +1241,15 @@ def _transient_values(
 
 _SYSTEM = _System(
     domains={
-        "alpha": "not negative",
-        "alpha1": "not negative",
-        "beta": "not negative",
-        "beta1": "not negative",
-        "w": "not negative",
-        "w1": "not negative",
-        "delta": "not negative",
-        "delta1": "not negative",
-        "p": "probability",
+        "alpha": "not negative", "alpha1": "not negative", "beta": "not negative",
+        "beta1": "not negative", "w": "not negative", "w1": "not negative", "delta": "not negative",
+        "delta1": "not negative", "p": "probability",
     },
     uses={
-        "mtsf": ["mtsf"],
-        "ttf_variance": ["ttf_variance"],
-        "availability": ["availability"],
-        "unavailability": ["unavailability"],
-        "failure_frequency": ["failure_frequency"],
-        "mtbf": ["failure_frequency"],
-        "mean_up_time": ["availability", "failure_frequency"],
-        "mean_down_time": ["failure_frequency", "unavailability"],
-        "busy_period": ["busy_period"],
+        "mtsf": ["mtsf"], "ttf_variance": ["ttf_variance"], "availability": ["availability"],
+        "unavailability": ["unavailability"], "failure_frequency": ["failure_frequency"],
+        "mtbf": ["failure_frequency"], "mean_up_time": ["availability", "failure_frequency"],
+        "mean_down_time": ["failure_frequency", "unavailability"], "busy_period": ["busy_period"],
         "visits": ["visits"],
     },
     needs={},

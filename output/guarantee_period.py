@@ -49,29 +49,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 __all__ = [
-    "MEASURES",
-    "AccuracyWarning",
-    "availability",
-    "busy_inspection",
-    "busy_major",
-    "busy_minor",
-    "busy_normal",
-    "busy_paid",
-    "busy_period",
-    "cumulative",
-    "evaluate",
-    "failure_frequency",
-    "mean_down_time",
-    "mean_up_time",
-    "mtbf",
-    "mtsf",
-    "point_availability",
-    "reliability",
-    "state_shares",
-    "transient",
-    "ttf_variance",
-    "unavailability",
-    "unreliability",
+    "MEASURES", "AccuracyWarning", "availability", "busy_inspection", "busy_major", "busy_minor",
+    "busy_normal", "busy_paid", "busy_period", "cumulative", "evaluate", "failure_frequency",
+    "mean_down_time", "mean_up_time", "mtbf", "mtsf", "point_availability", "reliability",
+    "state_shares", "transient", "ttf_variance", "unavailability", "unreliability",
 ]
 
 _Array: TypeAlias = np.ndarray[Any, np.dtype[Any]]
@@ -599,20 +580,8 @@ def transient(
 
 
 def _derive(
-    nu: _Value,
-    delta: _Value,
-    pi: _Value,
-    theta: _Value,
-    mu: _Value,
-    rho: _Value,
-    a: _Value,
-    N: Any,
-    I: Any,
-    M: Any,
-    G: Any,
-    R1: Any,
-    R2: Any,
-    **_others: Any,
+    nu: _Value, delta: _Value, pi: _Value, theta: _Value, mu: _Value, rho: _Value, a: _Value, N: Any,
+    I: Any, M: Any, G: Any, R1: Any, R2: Any, **_others: Any,
 ) -> dict[str, Any]:
     """The derived parameters, checked, and the distributions of the clocks."""
     b = 1 - a
@@ -626,20 +595,8 @@ def _derive(
 
 
 def _lifetime(
-    wanted: Any,
-    lambda_: _Value,
-    alpha: _Value,
-    beta: _Value,
-    gamma: _Value,
-    a: _Value,
-    b: _Value,
-    N: Any,
-    I: Any,
-    M: Any,
-    G: Any,
-    R1: Any,
-    R2: Any,
-    **_others: Any,
+    wanted: Any, lambda_: _Value, alpha: _Value, beta: _Value, gamma: _Value, a: _Value, b: _Value,
+    N: Any, I: Any, M: Any, G: Any, R1: Any, R2: Any, **_others: Any,
 ) -> dict[Any, _Value]:
     """The mean and variance of the time to failure."""
     X0 = alpha + lambda_
@@ -685,9 +642,9 @@ def _lifetime(
     if "mtsf" in wanted:
         found["mtsf"] = N_mtsf / af0_failure
     if "ttf_variance" in wanted:
-        mu2_0 = mu0**2
-        m01 = alpha * mu0**2
-        m04 = lambda_ * mu0**2
+        mu2_0 = mu0 ** 2
+        m01 = alpha * mu0 ** 2
+        m04 = lambda_ * mu0 ** 2
         moments_1 = _epoch_moments([N], exits=[X1])
         mu2_1 = moments_1[_STAY][0]
         m10 = moments_1[_FIRE][0][0]
@@ -729,35 +686,17 @@ def _lifetime(
         Tf5 = mu5 + Tf0 * p50
         Tf6 = mu6 + Tf0 * p60
         N_ttf_variance = (
-            Tf1 * m01
-            + Tf4 * m04
-            + mu2_0
-            + (Tf0 * m20 + Tf3 * m23 + Tf4 * m24 + mu2_2) * bf2
-            + (Tf0 * m30 + mu2_3) * bf3
-            + (Tf5 * m45 + Tf6 * m46 + mu2_4) * af0_4
-            + (Tf0 * m50 + mu2_5) * bf5
-            + (Tf0 * m60 + mu2_6) * bf6
-            + (Tf0 * m10 + Tf2 * m12 + mu2_1) * p01
+            Tf1 * m01 + Tf4 * m04 + mu2_0 + (Tf0 * m20 + Tf3 * m23 + Tf4 * m24 + mu2_2) * bf2
+            + (Tf0 * m30 + mu2_3) * bf3 + (Tf5 * m45 + Tf6 * m46 + mu2_4) * af0_4 + (Tf0 * m50
+            + mu2_5) * bf5 + (Tf0 * m60 + mu2_6) * bf6 + (Tf0 * m10 + Tf2 * m12 + mu2_1) * p01
         )
-        found["ttf_variance"] = 2 * N_ttf_variance / af0_failure - N_mtsf**2 / af0_failure**2
+        found["ttf_variance"] = 2 * N_ttf_variance / af0_failure - N_mtsf ** 2 / af0_failure ** 2
     return found
 
 
 def _steady(
-    wanted: Any,
-    lambda_: _Value,
-    alpha: _Value,
-    beta: _Value,
-    gamma: _Value,
-    a: _Value,
-    b: _Value,
-    N: Any,
-    I: Any,
-    M: Any,
-    G: Any,
-    R1: Any,
-    R2: Any,
-    **_others: Any,
+    wanted: Any, lambda_: _Value, alpha: _Value, beta: _Value, gamma: _Value, a: _Value, b: _Value,
+    N: Any, I: Any, M: Any, G: Any, R1: Any, R2: Any, **_others: Any,
 ) -> dict[Any, _Value]:
     """The long-run measures, each as N / D."""
     X0 = alpha + lambda_
@@ -817,7 +756,8 @@ def _steady(
     b11 = P4_11 * b4
     N_availability = mu0 + b2 * mu2 + b3 * mu3 + b4 * mu4 + b5 * mu5 + b6 * mu6 + mu1 * p01
     N_unavailability = (
-        b9 * mu9 + b11 * mu11 + p01 * stay1_7 + b3 * stay3_8 + b5 * stay5_9 + b4 * stay4_10 + b6 * stay6_11
+        b9 * mu9 + b11 * mu11 + p01 * stay1_7 + b3 * stay3_8 + b5 * stay5_9 + b4 * stay4_10
+        + b6 * stay6_11
     )
     D = N_availability + N_unavailability
     found = {}
@@ -879,61 +819,30 @@ def _combine(wanted: Any, found: dict[Any, _Value], **_others: Any) -> dict[Any,
         combined["mean_down_time"] = found["unavailability"] / found["failure_frequency"]
     if "busy_period" in wanted:
         combined["busy_period"] = (
-            found["busy_paid"]
-            + found["busy_major"]
-            + found["busy_minor"]
-            + found["busy_normal"]
+            found["busy_paid"] + found["busy_major"] + found["busy_minor"] + found["busy_normal"]
             + found["busy_inspection"]
         )
     return combined
 
 
 def _graph(
-    lambda_: _Value,
-    alpha: _Value,
-    beta: _Value,
-    gamma: _Value,
-    a: _Value,
-    b: _Value,
-    N: Any,
-    I: Any,
-    M: Any,
-    G: Any,
-    R1: Any,
-    R2: Any,
-    **_others: Any,
+    lambda_: _Value, alpha: _Value, beta: _Value, gamma: _Value, a: _Value, b: _Value, N: Any,
+    I: Any, M: Any, G: Any, R1: Any, R2: Any, **_others: Any,
 ) -> "_Process":
     """The graph, for time-dependent measures and for points where an arc vanishes."""
     return _Process(
-        size=12,
-        initial={0: 1},
+        size=12, initial={0: 1},
         arcs=[
-            _Arc(0, 1, alpha),
-            _Arc(0, 4, lambda_),
-            _Arc(1, 0, 1, clock=0),
-            _Arc(1, 2, beta),
-            _Arc(1, 7, lambda_, continues=True),
-            _Arc(2, 0, 1, clock=1),
-            _Arc(2, 3, gamma),
-            _Arc(2, 4, lambda_),
-            _Arc(3, 0, 1, clock=2),
-            _Arc(3, 8, lambda_, continues=True),
-            _Arc(4, 5, a, clock=3),
-            _Arc(4, 6, b, clock=3),
-            _Arc(4, 10, lambda_, continues=True),
-            _Arc(5, 0, 1, clock=4),
-            _Arc(5, 9, lambda_, continues=True),
-            _Arc(6, 0, 1, clock=5),
-            _Arc(6, 11, lambda_, continues=True),
-            _Arc(7, 4, 1, clock=0),
-            _Arc(8, 4, 1, clock=2),
-            _Arc(9, 4, 1, clock=4),
-            _Arc(10, 9, a, clock=3),
-            _Arc(10, 11, b, clock=3),
+            _Arc(0, 1, alpha), _Arc(0, 4, lambda_), _Arc(1, 0, 1, clock=0), _Arc(1, 2, beta),
+            _Arc(1, 7, lambda_, continues=True), _Arc(2, 0, 1, clock=1), _Arc(2, 3, gamma),
+            _Arc(2, 4, lambda_), _Arc(3, 0, 1, clock=2), _Arc(3, 8, lambda_, continues=True),
+            _Arc(4, 5, a, clock=3), _Arc(4, 6, b, clock=3), _Arc(4, 10, lambda_, continues=True),
+            _Arc(5, 0, 1, clock=4), _Arc(5, 9, lambda_, continues=True), _Arc(6, 0, 1, clock=5),
+            _Arc(6, 11, lambda_, continues=True), _Arc(7, 4, 1, clock=0), _Arc(8, 4, 1, clock=2),
+            _Arc(9, 4, 1, clock=4), _Arc(10, 9, a, clock=3), _Arc(10, 11, b, clock=3),
             _Arc(11, 4, 1, clock=5),
         ],
-        clocks=[N, I, M, G, R1, R2],
-        failed=[7, 8, 9, 10, 11],
+        clocks=[N, I, M, G, R1, R2], failed=[7, 8, 9, 10, 11],
     )
 
 
@@ -943,10 +852,8 @@ def _rewards(**_others: Any) -> "dict[str, _Reward]":
         "availability": _Reward({0: 1, 1: 1, 2: 1, 3: 1, 4: 1, 5: 1, 6: 1}, {}),
         "unavailability": _Reward({7: 1, 8: 1, 9: 1, 10: 1, 11: 1}, {}),
         "failure_frequency": _Reward({}, {4: 1, 9: 1, 12: 1, 14: 1, 16: 1}),
-        "busy_normal": _Reward({1: 1, 7: 1}, {}),
-        "busy_inspection": _Reward({2: 1}, {}),
-        "busy_paid": _Reward({3: 1, 8: 1}, {}),
-        "busy_minor": _Reward({5: 1, 9: 1}, {}),
+        "busy_normal": _Reward({1: 1, 7: 1}, {}), "busy_inspection": _Reward({2: 1}, {}),
+        "busy_paid": _Reward({3: 1, 8: 1}, {}), "busy_minor": _Reward({5: 1, 9: 1}, {}),
         "busy_major": _Reward({6: 1, 11: 1}, {}),
     }
 
@@ -1384,9 +1291,7 @@ def _atom_chances(clocks: Sequence[_Distribution], count: int) -> tuple[_Array, 
     return end, due * chance[:, None]
 
 
-def _first_panels(
-    clocks: Sequence[_Distribution], chain: _Array, end: _Array
-) -> tuple[_Array, _Array, _Array]:
+def _first_panels(clocks: Sequence[_Distribution], chain: _Array, end: _Array) -> tuple[_Array, _Array, _Array]:
     """The point, left end and right end of panels that break at every landmark and widen into both tails."""
     marks = np.stack([np.broadcast_to(m, end.shape) for clock in clocks for m in clock.landmarks()], axis=-1)
     usable = np.isfinite(marks) & (marks > 0)
@@ -1514,9 +1419,7 @@ def _total_time(visits: Mapping[int, _Visit], counts: Mapping[int, _Wide]) -> _W
     return sum((counts[i] * time for i, visit in visits.items() for time in visit.times.values()), _Wide(0.0))
 
 
-def _solve_visits(
-    process: _Process, periods: Mapping[int, _Period]
-) -> tuple[dict[int, _Visit], dict[int, _Wide]]:
+def _solve_visits(process: _Process, periods: Mapping[int, _Period]) -> tuple[dict[int, _Visit], dict[int, _Wide]]:
     """The visits of these periods, and their expected numbers from the initial states."""
     visits = {i: _visit_of(process, period, 0) for i, period in periods.items()}
     return visits, _visit_counts(visits, {i: _Wide(chance) for i, chance in process.initial.items()})
@@ -2175,9 +2078,7 @@ class _PhaseType(_ClockLaw):
     def across(self, chain: _Array) -> _Passage:
         tally = np.zeros((2, *chain.shape))
         for chance, series in self.branches():
-            passage = reduce(
-                _in_series, (_repeated(_exponential_passage(chain, rate), k) for k, rate in series)
-            )
+            passage = reduce(_in_series, (_repeated(_exponential_passage(chain, rate), k) for k, rate in series))
             tally += np.reshape(chance, (-1, 1, 1)) * np.array(passage)
         return tally[0], tally[1]
 
@@ -2636,9 +2537,7 @@ def _transform_of(
     return _Transform(in_batches, lambda s: abs(in_batches(s, 1)), slow, fast, max(500, 4 * 10**6 // work))
 
 
-def _untimetabled(
-    kernels: Mapping[int, _Kernel], initial: Mapping[int, _Value], table: _Timetable
-) -> _Transform:
+def _untimetabled(kernels: Mapping[int, _Kernel], initial: Mapping[int, _Value], table: _Timetable) -> _Transform:
     """The transform of the part of the rewards that the timetable leaves out."""
 
     def solve(s: _Array, sign: int) -> _Array:
@@ -2768,9 +2667,7 @@ def _renewal_values(
     for due, split in sorted(set(zip(upcoming[begun], covered[begun], strict=True))):
         rows = begun & (upcoming == due) & (covered == split)
         table = timetable if split else _Timetable(kernels, {}, count, cumulative)
-        result[:, rows] = _refine(
-            _until_due(kernels, due), process.initial, table, t[rows], exact[rows], goal
-        )
+        result[:, rows] = _refine(_until_due(kernels, due), process.initial, table, t[rows], exact[rows], goal)
     result[1] += abs(result[0]) * max(1e-12, *(kernel.error for kernel in kernels.values()))
     return result
 
@@ -2793,9 +2690,7 @@ def _survival_rewards(process: _Process) -> list[_Reward]:
     return [_Reward(working, {}), _Reward(dict.fromkeys(process.failed, 1.0), {})]
 
 
-def _by_phases(
-    process: _Process, rewards: Sequence[_Reward], t: _Array, cumulative: bool
-) -> tuple[_Array, _Array]:
+def _by_phases(process: _Process, rewards: Sequence[_Reward], t: _Array, cumulative: bool) -> tuple[_Array, _Array]:
     """The rewards from the Markov chain of phases, where there is one and it is cheap; and the times left."""
     table, cheap = np.zeros((2, len(t), len(rewards))), np.zeros(len(t), dtype=bool)
     if _expanded_size(process) <= 20_000:
@@ -2936,14 +2831,11 @@ def _curve_values(
 def _total_values(system: _System, methods: _Methods, time: Any, given: Mapping[str, Any]) -> dict[str, Any]:
     """The totals over (0, t]."""
     return {
-        name: curve.value
-        for name, curve in _curve_values(system, methods, system.linear, time, given).items()
+        name: curve.value for name, curve in _curve_values(system, methods, system.linear, time, given).items()
     }
 
 
-def _transient_values(
-    system: _System, methods: _Methods, time: Any, given: Mapping[str, Any]
-) -> dict[str, Any]:
+def _transient_values(system: _System, methods: _Methods, time: Any, given: Mapping[str, Any]) -> dict[str, Any]:
     """All the curves, and under "error" their estimated absolute errors in the same layout."""
     wanted = ["reliability", "unreliability", "point_availability", *system.linear]
     curves = _curve_values(system, methods, wanted, time, given)
@@ -2961,59 +2853,27 @@ def _transient_values(
 
 _SYSTEM = _System(
     domains={
-        "lambda_": "not negative",
-        "alpha": "not negative",
-        "beta": "not negative",
-        "gamma": "not negative",
-        "nu": "not negative",
-        "delta": "not negative",
-        "pi": "not negative",
-        "theta": "not negative",
-        "mu": "not negative",
-        "rho": "not negative",
-        "a": "probability",
+        "lambda_": "not negative", "alpha": "not negative", "beta": "not negative",
+        "gamma": "not negative", "nu": "not negative", "delta": "not negative", "pi": "not negative",
+        "theta": "not negative", "mu": "not negative", "rho": "not negative", "a": "probability",
     },
     uses={
-        "mtsf": ["mtsf"],
-        "ttf_variance": ["ttf_variance"],
-        "availability": ["availability"],
-        "unavailability": ["unavailability"],
-        "failure_frequency": ["failure_frequency"],
-        "mtbf": ["failure_frequency"],
-        "mean_up_time": ["availability", "failure_frequency"],
-        "mean_down_time": ["failure_frequency", "unavailability"],
-        "busy_normal": ["busy_normal"],
-        "busy_inspection": ["busy_inspection"],
-        "busy_paid": ["busy_paid"],
-        "busy_minor": ["busy_minor"],
-        "busy_major": ["busy_major"],
+        "mtsf": ["mtsf"], "ttf_variance": ["ttf_variance"], "availability": ["availability"],
+        "unavailability": ["unavailability"], "failure_frequency": ["failure_frequency"],
+        "mtbf": ["failure_frequency"], "mean_up_time": ["availability", "failure_frequency"],
+        "mean_down_time": ["failure_frequency", "unavailability"], "busy_normal": ["busy_normal"],
+        "busy_inspection": ["busy_inspection"], "busy_paid": ["busy_paid"],
+        "busy_minor": ["busy_minor"], "busy_major": ["busy_major"],
         "busy_period": ["busy_inspection", "busy_major", "busy_minor", "busy_normal", "busy_paid"],
     },
     needs={},
     linear=[
-        "availability",
-        "unavailability",
-        "failure_frequency",
-        "busy_normal",
-        "busy_inspection",
-        "busy_paid",
-        "busy_minor",
-        "busy_major",
-        "busy_period",
+        "availability", "unavailability", "failure_frequency", "busy_normal", "busy_inspection",
+        "busy_paid", "busy_minor", "busy_major", "busy_period",
     ],
     states={
-        "S0": [0],
-        "S1": [1],
-        "S2": [2],
-        "S3": [3],
-        "S4": [4],
-        "S5": [5],
-        "S6": [6],
-        "S7": [7],
-        "S8": [8],
-        "S9": [9],
-        "S10": [10],
-        "S11": [11],
+        "S0": [0], "S1": [1], "S2": [2], "S3": [3], "S4": [4], "S5": [5], "S6": [6], "S7": [7],
+        "S8": [8], "S9": [9], "S10": [10], "S11": [11],
     },
     block=16000,
     derive=_derive,

@@ -56,28 +56,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 __all__ = [
-    "MEASURES",
-    "AccuracyWarning",
-    "availability",
-    "busy_maintenance",
-    "busy_repair",
-    "busy_shutdown",
-    "cumulative",
-    "evaluate",
-    "failure_frequency",
-    "mean_down_time",
-    "mean_up_time",
-    "mtbf",
-    "mtsf",
-    "point_availability",
-    "profit",
-    "reliability",
-    "state_shares",
-    "transient",
-    "ttf_variance",
-    "unavailability",
-    "unreliability",
-    "visits",
+    "MEASURES", "AccuracyWarning", "availability", "busy_maintenance", "busy_repair",
+    "busy_shutdown", "cumulative", "evaluate", "failure_frequency", "mean_down_time", "mean_up_time",
+    "mtbf", "mtsf", "point_availability", "profit", "reliability", "state_shares", "transient",
+    "ttf_variance", "unavailability", "unreliability", "visits",
 ]
 
 _Array: TypeAlias = np.ndarray[Any, np.dtype[Any]]
@@ -741,23 +723,8 @@ def transient(
 
 
 def _derive(
-    theta: _Value,
-    mu: _Value,
-    r1: _Value,
-    r2: _Value,
-    r3: _Value,
-    r4: _Value,
-    r5: _Value,
-    r6: _Value,
-    A: Any,
-    B: Any,
-    G1: Any,
-    G2: Any,
-    G3: Any,
-    G4: Any,
-    G5: Any,
-    G6: Any,
-    **_others: Any,
+    theta: _Value, mu: _Value, r1: _Value, r2: _Value, r3: _Value, r4: _Value, r5: _Value,
+    r6: _Value, A: Any, B: Any, G1: Any, G2: Any, G3: Any, G4: Any, G5: Any, G6: Any, **_others: Any,
 ) -> dict[str, Any]:
     """The derived parameters, checked, and the distributions of the clocks."""
     A = A or _Exponential(theta)
@@ -772,18 +739,8 @@ def _derive(
 
 
 def _lifetime(
-    wanted: Any,
-    alpha: _Value,
-    beta: _Value,
-    gamma: _Value,
-    delta: _Value,
-    eta: _Value,
-    A: Any,
-    G2: Any,
-    G3: Any,
-    G4: Any,
-    G5: Any,
-    **_others: Any,
+    wanted: Any, alpha: _Value, beta: _Value, gamma: _Value, delta: _Value, eta: _Value, A: Any,
+    G2: Any, G3: Any, G4: Any, G5: Any, **_others: Any,
 ) -> dict[Any, _Value]:
     """The mean and variance of the time to failure."""
     X0 = eta + beta + alpha + delta + gamma
@@ -843,36 +800,16 @@ def _lifetime(
         Tf4 = mu4 + Tf0 * p40
         Tf5 = mu5 + Tf0 * p50
         N_ttf_variance = (
-            Tf2 * m02
-            + Tf3 * m03
-            + Tf4 * m04
-            + Tf5 * m05
-            + mu2_0
-            + (Tf0 * m20 + mu2_2) * p02
-            + (Tf0 * m30 + mu2_3) * p03
-            + (Tf0 * m40 + mu2_4) * p04
-            + (Tf0 * m50 + mu2_5) * p05
+            Tf2 * m02 + Tf3 * m03 + Tf4 * m04 + Tf5 * m05 + mu2_0 + (Tf0 * m20 + mu2_2) * p02
+            + (Tf0 * m30 + mu2_3) * p03 + (Tf0 * m40 + mu2_4) * p04 + (Tf0 * m50 + mu2_5) * p05
         )
-        found["ttf_variance"] = 2 * N_ttf_variance / af0_failure - N_mtsf**2 / af0_failure**2
+        found["ttf_variance"] = 2 * N_ttf_variance / af0_failure - N_mtsf ** 2 / af0_failure ** 2
     return found
 
 
 def _steady(
-    wanted: Any,
-    alpha: _Value,
-    beta: _Value,
-    gamma: _Value,
-    delta: _Value,
-    eta: _Value,
-    A: Any,
-    B: Any,
-    G1: Any,
-    G2: Any,
-    G3: Any,
-    G4: Any,
-    G5: Any,
-    G6: Any,
-    **_others: Any,
+    wanted: Any, alpha: _Value, beta: _Value, gamma: _Value, delta: _Value, eta: _Value, A: Any,
+    B: Any, G1: Any, G2: Any, G3: Any, G4: Any, G5: Any, G6: Any, **_others: Any,
 ) -> dict[Any, _Value]:
     """The long-run measures, each as N / D."""
     X0 = eta + beta + alpha + delta + gamma
@@ -942,12 +879,7 @@ def _steady(
 
 
 def _combine(
-    wanted: Any,
-    found: dict[Any, _Value],
-    C1: _Value,
-    C2: _Value,
-    C3: _Value,
-    C4: _Value,
+    wanted: Any, found: dict[Any, _Value], C1: _Value, C2: _Value, C3: _Value, C4: _Value,
     **_others: Any,
 ) -> dict[Any, _Value]:
     """The measures that are formulas in the others."""
@@ -960,55 +892,28 @@ def _combine(
         combined["mean_down_time"] = found["unavailability"] / found["failure_frequency"]
     if "profit" in wanted:
         combined["profit"] = (
-            C1 * found["availability"]
-            - C2 * found["busy_repair"]
-            - C4 * found["busy_shutdown"]
+            C1 * found["availability"] - C2 * found["busy_repair"] - C4 * found["busy_shutdown"]
             - C3 * found["busy_maintenance"]
         )
     return combined
 
 
 def _graph(
-    alpha: _Value,
-    beta: _Value,
-    gamma: _Value,
-    delta: _Value,
-    eta: _Value,
-    A: Any,
-    B: Any,
-    G1: Any,
-    G2: Any,
-    G3: Any,
-    G4: Any,
-    G5: Any,
-    G6: Any,
-    **_others: Any,
+    alpha: _Value, beta: _Value, gamma: _Value, delta: _Value, eta: _Value, A: Any, B: Any, G1: Any,
+    G2: Any, G3: Any, G4: Any, G5: Any, G6: Any, **_others: Any,
 ) -> "_Process":
     """The graph, for time-dependent measures and for points where an arc vanishes."""
     return _Process(
-        size=8,
-        initial={0: 1},
+        size=8, initial={0: 1},
         arcs=[
-            _Arc(0, 1, alpha),
-            _Arc(0, 2, beta),
-            _Arc(0, 3, gamma),
-            _Arc(0, 4, delta),
-            _Arc(0, 5, eta),
-            _Arc(0, 7, 1, clock=0),
-            _Arc(1, 0, 1, clock=2),
-            _Arc(2, 0, 1, clock=3),
-            _Arc(2, 6, eta + alpha + gamma),
-            _Arc(3, 0, 1, clock=4),
-            _Arc(3, 6, beta + alpha + delta),
-            _Arc(4, 0, 1, clock=5),
-            _Arc(4, 6, eta + alpha + gamma),
-            _Arc(5, 0, 1, clock=6),
-            _Arc(5, 6, beta + alpha + delta),
-            _Arc(6, 0, 1, clock=7),
-            _Arc(7, 0, 1, clock=1),
+            _Arc(0, 1, alpha), _Arc(0, 2, beta), _Arc(0, 3, gamma), _Arc(0, 4, delta),
+            _Arc(0, 5, eta), _Arc(0, 7, 1, clock=0), _Arc(1, 0, 1, clock=2), _Arc(2, 0, 1, clock=3),
+            _Arc(2, 6, eta + alpha + gamma), _Arc(3, 0, 1, clock=4),
+            _Arc(3, 6, beta + alpha + delta), _Arc(4, 0, 1, clock=5),
+            _Arc(4, 6, eta + alpha + gamma), _Arc(5, 0, 1, clock=6),
+            _Arc(5, 6, beta + alpha + delta), _Arc(6, 0, 1, clock=7), _Arc(7, 0, 1, clock=1),
         ],
-        clocks=[A, B, G1, G2, G3, G4, G5, G6],
-        failed=[1, 6, 7],
+        clocks=[A, B, G1, G2, G3, G4, G5, G6], failed=[1, 6, 7],
     )
 
 
@@ -1019,8 +924,7 @@ def _rewards(**_others: Any) -> "dict[str, _Reward]":
         "unavailability": _Reward({1: 1, 6: 1, 7: 1}, {}),
         "failure_frequency": _Reward({}, {0: 1, 5: 1, 8: 1, 10: 1, 12: 1, 14: 1}),
         "busy_repair": _Reward({1: 1, 2: 1, 3: 1, 4: 1, 5: 1}, {}),
-        "busy_maintenance": _Reward({7: 1}, {}),
-        "busy_shutdown": _Reward({6: 1}, {}),
+        "busy_maintenance": _Reward({7: 1}, {}), "busy_shutdown": _Reward({6: 1}, {}),
         "visits": _Reward({}, {0: 1, 1: 1, 2: 1, 3: 1, 4: 1, 5: 1}),
     }
 
@@ -1458,9 +1362,7 @@ def _atom_chances(clocks: Sequence[_Distribution], count: int) -> tuple[_Array, 
     return end, due * chance[:, None]
 
 
-def _first_panels(
-    clocks: Sequence[_Distribution], chain: _Array, end: _Array
-) -> tuple[_Array, _Array, _Array]:
+def _first_panels(clocks: Sequence[_Distribution], chain: _Array, end: _Array) -> tuple[_Array, _Array, _Array]:
     """The point, left end and right end of panels that break at every landmark and widen into both tails."""
     marks = np.stack([np.broadcast_to(m, end.shape) for clock in clocks for m in clock.landmarks()], axis=-1)
     usable = np.isfinite(marks) & (marks > 0)
@@ -1588,9 +1490,7 @@ def _total_time(visits: Mapping[int, _Visit], counts: Mapping[int, _Wide]) -> _W
     return sum((counts[i] * time for i, visit in visits.items() for time in visit.times.values()), _Wide(0.0))
 
 
-def _solve_visits(
-    process: _Process, periods: Mapping[int, _Period]
-) -> tuple[dict[int, _Visit], dict[int, _Wide]]:
+def _solve_visits(process: _Process, periods: Mapping[int, _Period]) -> tuple[dict[int, _Visit], dict[int, _Wide]]:
     """The visits of these periods, and their expected numbers from the initial states."""
     visits = {i: _visit_of(process, period, 0) for i, period in periods.items()}
     return visits, _visit_counts(visits, {i: _Wide(chance) for i, chance in process.initial.items()})
@@ -2249,9 +2149,7 @@ class _PhaseType(_ClockLaw):
     def across(self, chain: _Array) -> _Passage:
         tally = np.zeros((2, *chain.shape))
         for chance, series in self.branches():
-            passage = reduce(
-                _in_series, (_repeated(_exponential_passage(chain, rate), k) for k, rate in series)
-            )
+            passage = reduce(_in_series, (_repeated(_exponential_passage(chain, rate), k) for k, rate in series))
             tally += np.reshape(chance, (-1, 1, 1)) * np.array(passage)
         return tally[0], tally[1]
 
@@ -2710,9 +2608,7 @@ def _transform_of(
     return _Transform(in_batches, lambda s: abs(in_batches(s, 1)), slow, fast, max(500, 4 * 10**6 // work))
 
 
-def _untimetabled(
-    kernels: Mapping[int, _Kernel], initial: Mapping[int, _Value], table: _Timetable
-) -> _Transform:
+def _untimetabled(kernels: Mapping[int, _Kernel], initial: Mapping[int, _Value], table: _Timetable) -> _Transform:
     """The transform of the part of the rewards that the timetable leaves out."""
 
     def solve(s: _Array, sign: int) -> _Array:
@@ -2842,9 +2738,7 @@ def _renewal_values(
     for due, split in sorted(set(zip(upcoming[begun], covered[begun], strict=True))):
         rows = begun & (upcoming == due) & (covered == split)
         table = timetable if split else _Timetable(kernels, {}, count, cumulative)
-        result[:, rows] = _refine(
-            _until_due(kernels, due), process.initial, table, t[rows], exact[rows], goal
-        )
+        result[:, rows] = _refine(_until_due(kernels, due), process.initial, table, t[rows], exact[rows], goal)
     result[1] += abs(result[0]) * max(1e-12, *(kernel.error for kernel in kernels.values()))
     return result
 
@@ -2867,9 +2761,7 @@ def _survival_rewards(process: _Process) -> list[_Reward]:
     return [_Reward(working, {}), _Reward(dict.fromkeys(process.failed, 1.0), {})]
 
 
-def _by_phases(
-    process: _Process, rewards: Sequence[_Reward], t: _Array, cumulative: bool
-) -> tuple[_Array, _Array]:
+def _by_phases(process: _Process, rewards: Sequence[_Reward], t: _Array, cumulative: bool) -> tuple[_Array, _Array]:
     """The rewards from the Markov chain of phases, where there is one and it is cheap; and the times left."""
     table, cheap = np.zeros((2, len(t), len(rewards))), np.zeros(len(t), dtype=bool)
     if _expanded_size(process) <= 20_000:
@@ -3010,14 +2902,11 @@ def _curve_values(
 def _total_values(system: _System, methods: _Methods, time: Any, given: Mapping[str, Any]) -> dict[str, Any]:
     """The totals over (0, t]."""
     return {
-        name: curve.value
-        for name, curve in _curve_values(system, methods, system.linear, time, given).items()
+        name: curve.value for name, curve in _curve_values(system, methods, system.linear, time, given).items()
     }
 
 
-def _transient_values(
-    system: _System, methods: _Methods, time: Any, given: Mapping[str, Any]
-) -> dict[str, Any]:
+def _transient_values(system: _System, methods: _Methods, time: Any, given: Mapping[str, Any]) -> dict[str, Any]:
     """All the curves, and under "error" their estimated absolute errors in the same layout."""
     wanted = ["reliability", "unreliability", "point_availability", *system.linear]
     curves = _curve_values(system, methods, wanted, time, given)
@@ -3035,49 +2924,25 @@ def _transient_values(
 
 _SYSTEM = _System(
     domains={
-        "alpha": "not negative",
-        "beta": "not negative",
-        "gamma": "not negative",
-        "delta": "not negative",
-        "eta": "not negative",
-        "theta": "not negative",
-        "mu": "not negative",
-        "r1": "not negative",
-        "r2": "not negative",
-        "r3": "not negative",
-        "r4": "not negative",
-        "r5": "not negative",
-        "r6": "not negative",
-        "C1": "not negative",
-        "C2": "not negative",
-        "C3": "not negative",
-        "C4": "not negative",
+        "alpha": "not negative", "beta": "not negative", "gamma": "not negative",
+        "delta": "not negative", "eta": "not negative", "theta": "not negative",
+        "mu": "not negative", "r1": "not negative", "r2": "not negative", "r3": "not negative",
+        "r4": "not negative", "r5": "not negative", "r6": "not negative", "C1": "not negative",
+        "C2": "not negative", "C3": "not negative", "C4": "not negative",
     },
     uses={
-        "mtsf": ["mtsf"],
-        "ttf_variance": ["ttf_variance"],
-        "availability": ["availability"],
-        "unavailability": ["unavailability"],
-        "failure_frequency": ["failure_frequency"],
-        "mtbf": ["failure_frequency"],
-        "mean_up_time": ["availability", "failure_frequency"],
-        "mean_down_time": ["failure_frequency", "unavailability"],
-        "busy_repair": ["busy_repair"],
-        "busy_maintenance": ["busy_maintenance"],
-        "busy_shutdown": ["busy_shutdown"],
+        "mtsf": ["mtsf"], "ttf_variance": ["ttf_variance"], "availability": ["availability"],
+        "unavailability": ["unavailability"], "failure_frequency": ["failure_frequency"],
+        "mtbf": ["failure_frequency"], "mean_up_time": ["availability", "failure_frequency"],
+        "mean_down_time": ["failure_frequency", "unavailability"], "busy_repair": ["busy_repair"],
+        "busy_maintenance": ["busy_maintenance"], "busy_shutdown": ["busy_shutdown"],
         "visits": ["visits"],
         "profit": ["availability", "busy_maintenance", "busy_repair", "busy_shutdown"],
     },
     needs={},
     linear=[
-        "availability",
-        "unavailability",
-        "failure_frequency",
-        "busy_repair",
-        "busy_maintenance",
-        "busy_shutdown",
-        "visits",
-        "profit",
+        "availability", "unavailability", "failure_frequency", "busy_repair", "busy_maintenance",
+        "busy_shutdown", "visits", "profit",
     ],
     states={"S0": [0], "S1": [1], "S2": [2], "S3": [3], "S4": [4], "S5": [5], "S6": [6], "S7": [7]},
     block=16000,

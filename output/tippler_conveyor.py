@@ -47,27 +47,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 __all__ = [
-    "MEASURES",
-    "AccuracyWarning",
-    "availability",
-    "busy_emergency",
-    "busy_maintenance",
-    "busy_repair",
-    "cumulative",
-    "evaluate",
-    "failure_frequency",
-    "mean_down_time",
-    "mean_up_time",
-    "mtbf",
-    "mtsf",
-    "point_availability",
-    "profit",
-    "reliability",
-    "state_shares",
-    "transient",
-    "ttf_variance",
-    "unavailability",
-    "unreliability",
+    "MEASURES", "AccuracyWarning", "availability", "busy_emergency", "busy_maintenance",
+    "busy_repair", "cumulative", "evaluate", "failure_frequency", "mean_down_time", "mean_up_time",
+    "mtbf", "mtsf", "point_availability", "profit", "reliability", "state_shares", "transient",
+    "ttf_variance", "unavailability", "unreliability",
 ]
 
 _Array: TypeAlias = np.ndarray[Any, np.dtype[Any]]
@@ -547,13 +530,7 @@ def transient(
 
 
 def _derive(
-    r3: _Value,
-    a: _Value,
-    b: _Value,
-    A: Any,
-    B: Any,
-    G3: Any,
-    **_others: Any,
+    r3: _Value, a: _Value, b: _Value, A: Any, B: Any, G3: Any, **_others: Any,
 ) -> dict[str, Any]:
     """The derived parameters, checked, and the distributions of the clocks."""
     A = A or _Exponential(a)
@@ -563,17 +540,8 @@ def _derive(
 
 
 def _lifetime(
-    wanted: Any,
-    lambda1: _Value,
-    lambda2: _Value,
-    r1: _Value,
-    r2: _Value,
-    p1: _Value,
-    p2: _Value,
-    p3: _Value,
-    A: Any,
-    B: Any,
-    **_others: Any,
+    wanted: Any, lambda1: _Value, lambda2: _Value, r1: _Value, r2: _Value, p1: _Value, p2: _Value,
+    p3: _Value, A: Any, B: Any, **_others: Any,
 ) -> dict[Any, _Value]:
     """The mean and variance of the time to failure."""
     X0 = 2 * lambda1 + 2 * lambda2
@@ -594,8 +562,7 @@ def _lifetime(
     p24 = lambda1 * p3 * mu2
     p26 = lambda2 * p2 * mu2
     epoch_3 = _epoch(
-        [B],
-        exits=[2 * lambda1, 2 * lambda1 + 2 * lambda2, 2 * lambda1],
+        [B], exits=[2 * lambda1, 2 * lambda1 + 2 * lambda2, 2 * lambda1],
         inner={(0, 1): 2 * lambda2, (1, 2): r2, (2, 1): 2 * lambda2},
     )
     cycle3 = epoch_3[_STAY][0] + epoch_3[_STAY][1] + epoch_3[_STAY][2]
@@ -637,17 +604,16 @@ def _lifetime(
         m01 = 2 * lambda1 * moments_0[_STAY][0]
         m02 = 2 * lambda2 * moments_0[_STAY][0]
         m03 = moments_0[_FIRE][0][0]
-        mu2_1 = mu1**2
-        m10 = r1 * mu1**2
-        m14 = 2 * lambda2 * mu1**2
-        mu2_2 = mu2**2
-        m20 = r2 * mu2**2
-        m21 = p1 * mu2**2 * (lambda1 + lambda2)
-        m24 = lambda1 * p3 * mu2**2
-        m26 = lambda2 * p2 * mu2**2
+        mu2_1 = mu1 ** 2
+        m10 = r1 * mu1 ** 2
+        m14 = 2 * lambda2 * mu1 ** 2
+        mu2_2 = mu2 ** 2
+        m20 = r2 * mu2 ** 2
+        m21 = p1 * mu2 ** 2 * (lambda1 + lambda2)
+        m24 = lambda1 * p3 * mu2 ** 2
+        m26 = lambda2 * p2 * mu2 ** 2
         moments_3 = _epoch_moments(
-            [B],
-            exits=[2 * lambda1, 2 * lambda1 + 2 * lambda2, 2 * lambda1],
+            [B], exits=[2 * lambda1, 2 * lambda1 + 2 * lambda2, 2 * lambda1],
             inner={(0, 1): 2 * lambda2, (1, 2): r2, (2, 1): 2 * lambda2},
         )
         cycle2_3 = moments_3[_STAY][0] + moments_3[_STAY][1] + moments_3[_STAY][2]
@@ -655,13 +621,13 @@ def _lifetime(
         P30 = epoch_3[_FIRE][0][0] + epoch_3[_FIRE][0][2]
         M31 = 2 * lambda1 * (moments_3[_STAY][0] + moments_3[_STAY][2])
         M32 = moments_3[_FIRE][0][1]
-        mu2_4 = mu4**2
-        m41 = r2 * mu4**2
-        m42 = r1 * mu4**2
-        mu2_6 = mu6**2
-        m62 = 2 * r2 * mu6**2
+        mu2_4 = mu4 ** 2
+        m41 = r2 * mu4 ** 2
+        m42 = r1 * mu4 ** 2
+        mu2_6 = mu6 ** 2
+        m62 = 2 * r2 * mu6 ** 2
         p62 = 2 * r2 * mu6
-        m64 = mu6**2 * (2 * lambda1 + 2 * lambda2)
+        m64 = mu6 ** 2 * (2 * lambda1 + 2 * lambda2)
         rf2 = mu2 + af2_4 * mu4 + mu6 * p26
         rf1 = mu1 + mu4 * p14 + rf2 * vf1_2
         Tf0 = (mu0 + cycle3 * p03 + rf1 * vf0_1 + rf2 * vf0_2) / af0_failure
@@ -671,33 +637,18 @@ def _lifetime(
         Tf3 = P30 * Tf0 + P31 * Tf1 + P32 * Tf2 + cycle3
         Tf6 = mu6 + Tf2 * p62 + Tf4 * p64
         N_ttf_variance = (
-            Tf1 * m01
-            + Tf2 * m02
-            + Tf3 * m03
-            + mu2_0
-            + (Tf0 * m20 + Tf1 * m21 + Tf4 * m24 + Tf6 * m26 + mu2_2) * bf2
-            + (Tf1 * m41 + Tf2 * m42 + mu2_4) * bf4
-            + (Tf2 * m62 + Tf4 * m64 + mu2_6) * bf6
-            + (M30 * Tf0 + M31 * Tf1 + M32 * Tf2 + cycle2_3) * p03
+            Tf1 * m01 + Tf2 * m02 + Tf3 * m03 + mu2_0 + (Tf0 * m20 + Tf1 * m21 + Tf4 * m24
+            + Tf6 * m26 + mu2_2) * bf2 + (Tf1 * m41 + Tf2 * m42 + mu2_4) * bf4 + (Tf2 * m62
+            + Tf4 * m64 + mu2_6) * bf6 + (M30 * Tf0 + M31 * Tf1 + M32 * Tf2 + cycle2_3) * p03
             + (Tf0 * m10 + Tf4 * m14 + mu2_1) * vf0_1
         )
-        found["ttf_variance"] = 2 * N_ttf_variance / af0_failure - N_mtsf**2 / af0_failure**2
+        found["ttf_variance"] = 2 * N_ttf_variance / af0_failure - N_mtsf ** 2 / af0_failure ** 2
     return found
 
 
 def _steady(
-    wanted: Any,
-    lambda1: _Value,
-    lambda2: _Value,
-    r1: _Value,
-    r2: _Value,
-    p1: _Value,
-    p2: _Value,
-    p3: _Value,
-    A: Any,
-    B: Any,
-    G3: Any,
-    **_others: Any,
+    wanted: Any, lambda1: _Value, lambda2: _Value, r1: _Value, r2: _Value, p1: _Value, p2: _Value,
+    p3: _Value, A: Any, B: Any, G3: Any, **_others: Any,
 ) -> dict[Any, _Value]:
     """The long-run measures, each as N / D."""
     X0 = 2 * lambda1 + 2 * lambda2
@@ -718,8 +669,7 @@ def _steady(
     p24 = lambda1 * p3 * mu2
     p26 = lambda2 * p2 * mu2
     epoch_3 = _epoch(
-        [B],
-        exits=[2 * lambda1, 2 * lambda1 + 2 * lambda2, 2 * lambda1],
+        [B], exits=[2 * lambda1, 2 * lambda1 + 2 * lambda2, 2 * lambda1],
         inner={(0, 1): 2 * lambda2, (1, 2): r2, (2, 1): 2 * lambda2},
     )
     cycle3 = epoch_3[_STAY][0] + epoch_3[_STAY][1] + epoch_3[_STAY][2]
@@ -789,12 +739,7 @@ def _steady(
 
 
 def _combine(
-    wanted: Any,
-    found: dict[Any, _Value],
-    C1: _Value,
-    C2: _Value,
-    C3: _Value,
-    C4: _Value,
+    wanted: Any, found: dict[Any, _Value], C1: _Value, C2: _Value, C3: _Value, C4: _Value,
     **_others: Any,
 ) -> dict[Any, _Value]:
     """The measures that are formulas in the others."""
@@ -807,60 +752,31 @@ def _combine(
         combined["mean_down_time"] = found["unavailability"] / found["failure_frequency"]
     if "profit" in wanted:
         combined["profit"] = (
-            C1 * found["availability"]
-            - C2 * found["busy_repair"]
-            - C4 * found["busy_emergency"]
+            C1 * found["availability"] - C2 * found["busy_repair"] - C4 * found["busy_emergency"]
             - C3 * found["busy_maintenance"]
         )
     return combined
 
 
 def _graph(
-    lambda1: _Value,
-    lambda2: _Value,
-    r1: _Value,
-    r2: _Value,
-    p1: _Value,
-    p2: _Value,
-    p3: _Value,
-    A: Any,
-    B: Any,
-    G3: Any,
-    **_others: Any,
+    lambda1: _Value, lambda2: _Value, r1: _Value, r2: _Value, p1: _Value, p2: _Value, p3: _Value,
+    A: Any, B: Any, G3: Any, **_others: Any,
 ) -> "_Process":
     """The graph, for time-dependent measures and for points where an arc vanishes."""
     return _Process(
-        size=9,
-        initial={0: 1},
+        size=9, initial={0: 1},
         arcs=[
-            _Arc(0, 1, 2 * lambda1),
-            _Arc(0, 2, 2 * lambda2),
-            _Arc(0, 3, 1, clock=0),
-            _Arc(1, 0, r1),
-            _Arc(1, 4, 2 * lambda2),
-            _Arc(1, 5, 2 * lambda1),
-            _Arc(2, 0, r2),
-            _Arc(2, 1, p1 * (lambda1 + lambda2)),
-            _Arc(2, 4, lambda1 * p3),
-            _Arc(2, 6, lambda2 * p2),
-            _Arc(3, 0, 1, clock=1),
-            _Arc(3, 1, 2 * lambda1),
-            _Arc(3, 7, 2 * lambda2, continues=True),
-            _Arc(4, 1, r2),
-            _Arc(4, 2, r1),
-            _Arc(4, 5, 2 * lambda1 + 2 * lambda2),
-            _Arc(5, 0, 1, clock=2),
-            _Arc(6, 2, 2 * r2),
-            _Arc(6, 4, 2 * lambda1 + 2 * lambda2),
-            _Arc(7, 2, 1, clock=1),
-            _Arc(7, 8, r2, continues=True),
-            _Arc(7, 5, 2 * lambda1 + 2 * lambda2),
-            _Arc(8, 0, 1, clock=1),
-            _Arc(8, 1, 2 * lambda1),
+            _Arc(0, 1, 2 * lambda1), _Arc(0, 2, 2 * lambda2), _Arc(0, 3, 1, clock=0), _Arc(1, 0, r1),
+            _Arc(1, 4, 2 * lambda2), _Arc(1, 5, 2 * lambda1), _Arc(2, 0, r2),
+            _Arc(2, 1, p1 * (lambda1 + lambda2)), _Arc(2, 4, lambda1 * p3), _Arc(2, 6, lambda2 * p2),
+            _Arc(3, 0, 1, clock=1), _Arc(3, 1, 2 * lambda1), _Arc(3, 7, 2 * lambda2, continues=True),
+            _Arc(4, 1, r2), _Arc(4, 2, r1), _Arc(4, 5, 2 * lambda1 + 2 * lambda2),
+            _Arc(5, 0, 1, clock=2), _Arc(6, 2, 2 * r2), _Arc(6, 4, 2 * lambda1 + 2 * lambda2),
+            _Arc(7, 2, 1, clock=1), _Arc(7, 8, r2, continues=True),
+            _Arc(7, 5, 2 * lambda1 + 2 * lambda2), _Arc(8, 0, 1, clock=1), _Arc(8, 1, 2 * lambda1),
             _Arc(8, 7, 2 * lambda2, continues=True),
         ],
-        clocks=[A, B, G3],
-        failed=[5],
+        clocks=[A, B, G3], failed=[5],
     )
 
 
@@ -871,8 +787,7 @@ def _rewards(**_others: Any) -> "dict[str, _Reward]":
         "unavailability": _Reward({5: 1}, {}),
         "failure_frequency": _Reward({}, {5: 1, 15: 1, 21: 1}),
         "busy_repair": _Reward({1: 1, 2: 1, 4: 1, 6: 1}, {}),
-        "busy_maintenance": _Reward({3: 1, 7: 1, 8: 1}, {}),
-        "busy_emergency": _Reward({5: 1}, {}),
+        "busy_maintenance": _Reward({3: 1, 7: 1, 8: 1}, {}), "busy_emergency": _Reward({5: 1}, {}),
     }
 
 
@@ -1309,9 +1224,7 @@ def _atom_chances(clocks: Sequence[_Distribution], count: int) -> tuple[_Array, 
     return end, due * chance[:, None]
 
 
-def _first_panels(
-    clocks: Sequence[_Distribution], chain: _Array, end: _Array
-) -> tuple[_Array, _Array, _Array]:
+def _first_panels(clocks: Sequence[_Distribution], chain: _Array, end: _Array) -> tuple[_Array, _Array, _Array]:
     """The point, left end and right end of panels that break at every landmark and widen into both tails."""
     marks = np.stack([np.broadcast_to(m, end.shape) for clock in clocks for m in clock.landmarks()], axis=-1)
     usable = np.isfinite(marks) & (marks > 0)
@@ -1439,9 +1352,7 @@ def _total_time(visits: Mapping[int, _Visit], counts: Mapping[int, _Wide]) -> _W
     return sum((counts[i] * time for i, visit in visits.items() for time in visit.times.values()), _Wide(0.0))
 
 
-def _solve_visits(
-    process: _Process, periods: Mapping[int, _Period]
-) -> tuple[dict[int, _Visit], dict[int, _Wide]]:
+def _solve_visits(process: _Process, periods: Mapping[int, _Period]) -> tuple[dict[int, _Visit], dict[int, _Wide]]:
     """The visits of these periods, and their expected numbers from the initial states."""
     visits = {i: _visit_of(process, period, 0) for i, period in periods.items()}
     return visits, _visit_counts(visits, {i: _Wide(chance) for i, chance in process.initial.items()})
@@ -2100,9 +2011,7 @@ class _PhaseType(_ClockLaw):
     def across(self, chain: _Array) -> _Passage:
         tally = np.zeros((2, *chain.shape))
         for chance, series in self.branches():
-            passage = reduce(
-                _in_series, (_repeated(_exponential_passage(chain, rate), k) for k, rate in series)
-            )
+            passage = reduce(_in_series, (_repeated(_exponential_passage(chain, rate), k) for k, rate in series))
             tally += np.reshape(chance, (-1, 1, 1)) * np.array(passage)
         return tally[0], tally[1]
 
@@ -2561,9 +2470,7 @@ def _transform_of(
     return _Transform(in_batches, lambda s: abs(in_batches(s, 1)), slow, fast, max(500, 4 * 10**6 // work))
 
 
-def _untimetabled(
-    kernels: Mapping[int, _Kernel], initial: Mapping[int, _Value], table: _Timetable
-) -> _Transform:
+def _untimetabled(kernels: Mapping[int, _Kernel], initial: Mapping[int, _Value], table: _Timetable) -> _Transform:
     """The transform of the part of the rewards that the timetable leaves out."""
 
     def solve(s: _Array, sign: int) -> _Array:
@@ -2693,9 +2600,7 @@ def _renewal_values(
     for due, split in sorted(set(zip(upcoming[begun], covered[begun], strict=True))):
         rows = begun & (upcoming == due) & (covered == split)
         table = timetable if split else _Timetable(kernels, {}, count, cumulative)
-        result[:, rows] = _refine(
-            _until_due(kernels, due), process.initial, table, t[rows], exact[rows], goal
-        )
+        result[:, rows] = _refine(_until_due(kernels, due), process.initial, table, t[rows], exact[rows], goal)
     result[1] += abs(result[0]) * max(1e-12, *(kernel.error for kernel in kernels.values()))
     return result
 
@@ -2718,9 +2623,7 @@ def _survival_rewards(process: _Process) -> list[_Reward]:
     return [_Reward(working, {}), _Reward(dict.fromkeys(process.failed, 1.0), {})]
 
 
-def _by_phases(
-    process: _Process, rewards: Sequence[_Reward], t: _Array, cumulative: bool
-) -> tuple[_Array, _Array]:
+def _by_phases(process: _Process, rewards: Sequence[_Reward], t: _Array, cumulative: bool) -> tuple[_Array, _Array]:
     """The rewards from the Markov chain of phases, where there is one and it is cheap; and the times left."""
     table, cheap = np.zeros((2, len(t), len(rewards))), np.zeros(len(t), dtype=bool)
     if _expanded_size(process) <= 20_000:
@@ -2861,14 +2764,11 @@ def _curve_values(
 def _total_values(system: _System, methods: _Methods, time: Any, given: Mapping[str, Any]) -> dict[str, Any]:
     """The totals over (0, t]."""
     return {
-        name: curve.value
-        for name, curve in _curve_values(system, methods, system.linear, time, given).items()
+        name: curve.value for name, curve in _curve_values(system, methods, system.linear, time, given).items()
     }
 
 
-def _transient_values(
-    system: _System, methods: _Methods, time: Any, given: Mapping[str, Any]
-) -> dict[str, Any]:
+def _transient_values(system: _System, methods: _Methods, time: Any, given: Mapping[str, Any]) -> dict[str, Any]:
     """All the curves, and under "error" their estimated absolute errors in the same layout."""
     wanted = ["reliability", "unreliability", "point_availability", *system.linear]
     curves = _curve_values(system, methods, wanted, time, given)
@@ -2886,54 +2786,26 @@ def _transient_values(
 
 _SYSTEM = _System(
     domains={
-        "lambda1": "not negative",
-        "lambda2": "not negative",
-        "r1": "not negative",
-        "r2": "not negative",
-        "r3": "not negative",
-        "a": "not negative",
-        "b": "not negative",
-        "p1": "probability",
-        "p2": "probability",
-        "p3": "probability",
-        "C1": "not negative",
-        "C2": "not negative",
-        "C3": "not negative",
-        "C4": "not negative",
+        "lambda1": "not negative", "lambda2": "not negative", "r1": "not negative",
+        "r2": "not negative", "r3": "not negative", "a": "not negative", "b": "not negative",
+        "p1": "probability", "p2": "probability", "p3": "probability", "C1": "not negative",
+        "C2": "not negative", "C3": "not negative", "C4": "not negative",
     },
     uses={
-        "mtsf": ["mtsf"],
-        "ttf_variance": ["ttf_variance"],
-        "availability": ["availability"],
-        "unavailability": ["unavailability"],
-        "failure_frequency": ["failure_frequency"],
-        "mtbf": ["failure_frequency"],
-        "mean_up_time": ["availability", "failure_frequency"],
-        "mean_down_time": ["failure_frequency", "unavailability"],
-        "busy_repair": ["busy_repair"],
-        "busy_maintenance": ["busy_maintenance"],
-        "busy_emergency": ["busy_emergency"],
+        "mtsf": ["mtsf"], "ttf_variance": ["ttf_variance"], "availability": ["availability"],
+        "unavailability": ["unavailability"], "failure_frequency": ["failure_frequency"],
+        "mtbf": ["failure_frequency"], "mean_up_time": ["availability", "failure_frequency"],
+        "mean_down_time": ["failure_frequency", "unavailability"], "busy_repair": ["busy_repair"],
+        "busy_maintenance": ["busy_maintenance"], "busy_emergency": ["busy_emergency"],
         "profit": ["availability", "busy_emergency", "busy_maintenance", "busy_repair"],
     },
     needs={},
     linear=[
-        "availability",
-        "unavailability",
-        "failure_frequency",
-        "busy_repair",
-        "busy_maintenance",
-        "busy_emergency",
-        "profit",
+        "availability", "unavailability", "failure_frequency", "busy_repair", "busy_maintenance",
+        "busy_emergency", "profit",
     ],
     states={
-        "S0": [0],
-        "S1": [1],
-        "S2": [2],
-        "S3": [3],
-        "S4": [4],
-        "S5": [5],
-        "S6": [6],
-        "S7": [7],
+        "S0": [0], "S1": [1], "S2": [2], "S3": [3], "S4": [4], "S5": [5], "S6": [6], "S7": [7],
         "S8": [8],
     },
     block=16000,

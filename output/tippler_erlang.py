@@ -52,27 +52,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 __all__ = [
-    "MEASURES",
-    "AccuracyWarning",
-    "availability",
-    "busy_emergency",
-    "busy_maintenance",
-    "busy_repair",
-    "cumulative",
-    "evaluate",
-    "failure_frequency",
-    "mean_down_time",
-    "mean_up_time",
-    "mtbf",
-    "mtsf",
-    "point_availability",
-    "profit",
-    "reliability",
-    "state_shares",
-    "transient",
-    "ttf_variance",
-    "unavailability",
-    "unreliability",
+    "MEASURES", "AccuracyWarning", "availability", "busy_emergency", "busy_maintenance",
+    "busy_repair", "cumulative", "evaluate", "failure_frequency", "mean_down_time", "mean_up_time",
+    "mtbf", "mtsf", "point_availability", "profit", "reliability", "state_shares", "transient",
+    "ttf_variance", "unavailability", "unreliability",
 ]
 
 _Array: TypeAlias = np.ndarray[Any, np.dtype[Any]]
@@ -609,17 +592,8 @@ def transient(
 
 
 def _derive(
-    r1: _Value,
-    r2: _Value,
-    r3: _Value,
-    b: _Value,
-    n: _Value,
-    G1: Any,
-    G2: Any,
-    H: Any,
-    B: Any,
-    G3: Any,
-    **_others: Any,
+    r1: _Value, r2: _Value, r3: _Value, b: _Value, n: _Value, G1: Any, G2: Any, H: Any, B: Any,
+    G3: Any, **_others: Any,
 ) -> dict[str, Any]:
     """The derived parameters, checked, and the distributions of the clocks."""
     _require(n, "whole", "the k of erlang clock G1, n,")
@@ -632,18 +606,8 @@ def _derive(
 
 
 def _lifetime(
-    wanted: Any,
-    lambda1: _Value,
-    lambda2: _Value,
-    a: _Value,
-    p1: _Value,
-    p2: _Value,
-    p3: _Value,
-    G1: Any,
-    G2: Any,
-    H: Any,
-    B: Any,
-    **_others: Any,
+    wanted: Any, lambda1: _Value, lambda2: _Value, a: _Value, p1: _Value, p2: _Value, p3: _Value,
+    G1: Any, G2: Any, H: Any, B: Any, **_others: Any,
 ) -> dict[Any, _Value]:
     """The mean and variance of the time to failure."""
     X0 = a + 2 * lambda1 + 2 * lambda2
@@ -708,10 +672,10 @@ def _lifetime(
     if "mtsf" in wanted:
         found["mtsf"] = N_mtsf / af0_failure
     if "ttf_variance" in wanted:
-        mu2_0 = mu0**2
-        m01 = 2 * lambda1 * mu0**2
-        m02 = 2 * lambda2 * mu0**2
-        m03 = a * mu0**2
+        mu2_0 = mu0 ** 2
+        m01 = 2 * lambda1 * mu0 ** 2
+        m02 = 2 * lambda2 * mu0 ** 2
+        m03 = a * mu0 ** 2
         moments_1 = _epoch_moments([G1], exits=[X1])
         mu2_1 = moments_1[_STAY][0]
         m10 = moments_1[_FIRE][0][0]
@@ -752,35 +716,18 @@ def _lifetime(
         Tf7 = mu7 + Tf2 * p72 + Tf3 * p73
         Tf6 = mu6 + Tf2 * p62 + Tf4 * p64
         N_ttf_variance = (
-            Tf1 * m01
-            + Tf2 * m02
-            + Tf3 * m03
-            + mu2_0
-            + (Tf0 * m20 + Tf1 * m21 + Tf4 * m24 + Tf6 * m26 + mu2_2) * bf2
-            + (Tf1 * m41 + Tf2 * m42 + mu2_4) * bf4
-            + (Tf2 * m62 + Tf4 * m64 + mu2_6) * bf6
-            + (Tf2 * m72 + Tf3 * m73 + mu2_7) * bf7
-            + (Tf0 * m10 + Tf4 * m14 + mu2_1) * vf0_1
-            + (Tf0 * m30 + Tf1 * m31 + Tf7 * m37 + mu2_3) * vf0_3
+            Tf1 * m01 + Tf2 * m02 + Tf3 * m03 + mu2_0 + (Tf0 * m20 + Tf1 * m21 + Tf4 * m24
+            + Tf6 * m26 + mu2_2) * bf2 + (Tf1 * m41 + Tf2 * m42 + mu2_4) * bf4 + (Tf2 * m62
+            + Tf4 * m64 + mu2_6) * bf6 + (Tf2 * m72 + Tf3 * m73 + mu2_7) * bf7 + (Tf0 * m10
+            + Tf4 * m14 + mu2_1) * vf0_1 + (Tf0 * m30 + Tf1 * m31 + Tf7 * m37 + mu2_3) * vf0_3
         )
-        found["ttf_variance"] = 2 * N_ttf_variance / af0_failure - N_mtsf**2 / af0_failure**2
+        found["ttf_variance"] = 2 * N_ttf_variance / af0_failure - N_mtsf ** 2 / af0_failure ** 2
     return found
 
 
 def _steady(
-    wanted: Any,
-    lambda1: _Value,
-    lambda2: _Value,
-    a: _Value,
-    p1: _Value,
-    p2: _Value,
-    p3: _Value,
-    G1: Any,
-    G2: Any,
-    H: Any,
-    B: Any,
-    G3: Any,
-    **_others: Any,
+    wanted: Any, lambda1: _Value, lambda2: _Value, a: _Value, p1: _Value, p2: _Value, p3: _Value,
+    G1: Any, G2: Any, H: Any, B: Any, G3: Any, **_others: Any,
 ) -> dict[Any, _Value]:
     """The long-run measures, each as N / D."""
     X0 = a + 2 * lambda1 + 2 * lambda2
@@ -874,12 +821,7 @@ def _steady(
 
 
 def _combine(
-    wanted: Any,
-    found: dict[Any, _Value],
-    C1: _Value,
-    C2: _Value,
-    C3: _Value,
-    C4: _Value,
+    wanted: Any, found: dict[Any, _Value], C1: _Value, C2: _Value, C3: _Value, C4: _Value,
     **_others: Any,
 ) -> dict[Any, _Value]:
     """The measures that are formulas in the others."""
@@ -892,58 +834,29 @@ def _combine(
         combined["mean_down_time"] = found["unavailability"] / found["failure_frequency"]
     if "profit" in wanted:
         combined["profit"] = (
-            C1 * found["availability"]
-            - C2 * found["busy_repair"]
-            - C4 * found["busy_emergency"]
+            C1 * found["availability"] - C2 * found["busy_repair"] - C4 * found["busy_emergency"]
             - C3 * found["busy_maintenance"]
         )
     return combined
 
 
 def _graph(
-    lambda1: _Value,
-    lambda2: _Value,
-    a: _Value,
-    p1: _Value,
-    p2: _Value,
-    p3: _Value,
-    G1: Any,
-    G2: Any,
-    H: Any,
-    B: Any,
-    G3: Any,
-    **_others: Any,
+    lambda1: _Value, lambda2: _Value, a: _Value, p1: _Value, p2: _Value, p3: _Value, G1: Any,
+    G2: Any, H: Any, B: Any, G3: Any, **_others: Any,
 ) -> "_Process":
     """The graph, for time-dependent measures and for points where an arc vanishes."""
     return _Process(
-        size=8,
-        initial={0: 1},
+        size=8, initial={0: 1},
         arcs=[
-            _Arc(0, 1, 2 * lambda1),
-            _Arc(0, 2, 2 * lambda2),
-            _Arc(0, 3, a),
-            _Arc(1, 0, 1, clock=0),
-            _Arc(1, 4, 2 * lambda2),
-            _Arc(1, 5, 2 * lambda1),
-            _Arc(2, 0, 1, clock=1),
-            _Arc(2, 1, p1 * (lambda1 + lambda2)),
-            _Arc(2, 4, lambda1 * p3),
-            _Arc(2, 6, lambda2 * p2),
-            _Arc(3, 0, 1, clock=3),
-            _Arc(3, 1, 2 * lambda1),
-            _Arc(3, 7, 2 * lambda2),
-            _Arc(4, 1, 1, clock=1),
-            _Arc(4, 2, 1, clock=0),
-            _Arc(4, 5, 2 * lambda1 + 2 * lambda2),
-            _Arc(5, 0, 1, clock=4),
-            _Arc(6, 2, 1, clock=2),
-            _Arc(6, 4, 2 * lambda1 + 2 * lambda2),
-            _Arc(7, 2, 1, clock=3),
-            _Arc(7, 3, 1, clock=1),
-            _Arc(7, 5, 2 * lambda1 + 2 * lambda2),
+            _Arc(0, 1, 2 * lambda1), _Arc(0, 2, 2 * lambda2), _Arc(0, 3, a), _Arc(1, 0, 1, clock=0),
+            _Arc(1, 4, 2 * lambda2), _Arc(1, 5, 2 * lambda1), _Arc(2, 0, 1, clock=1),
+            _Arc(2, 1, p1 * (lambda1 + lambda2)), _Arc(2, 4, lambda1 * p3), _Arc(2, 6, lambda2 * p2),
+            _Arc(3, 0, 1, clock=3), _Arc(3, 1, 2 * lambda1), _Arc(3, 7, 2 * lambda2),
+            _Arc(4, 1, 1, clock=1), _Arc(4, 2, 1, clock=0), _Arc(4, 5, 2 * lambda1 + 2 * lambda2),
+            _Arc(5, 0, 1, clock=4), _Arc(6, 2, 1, clock=2), _Arc(6, 4, 2 * lambda1 + 2 * lambda2),
+            _Arc(7, 2, 1, clock=3), _Arc(7, 3, 1, clock=1), _Arc(7, 5, 2 * lambda1 + 2 * lambda2),
         ],
-        clocks=[G1, G2, H, B, G3],
-        failed=[5],
+        clocks=[G1, G2, H, B, G3], failed=[5],
     )
 
 
@@ -954,8 +867,7 @@ def _rewards(**_others: Any) -> "dict[str, _Reward]":
         "unavailability": _Reward({5: 1}, {}),
         "failure_frequency": _Reward({}, {5: 1, 15: 1, 21: 1}),
         "busy_repair": _Reward({1: 1, 2: 1, 4: 1, 6: 1}, {}),
-        "busy_maintenance": _Reward({3: 1, 7: 1}, {}),
-        "busy_emergency": _Reward({5: 1}, {}),
+        "busy_maintenance": _Reward({3: 1, 7: 1}, {}), "busy_emergency": _Reward({5: 1}, {}),
     }
 
 
@@ -1409,9 +1321,7 @@ def _atom_chances(clocks: Sequence[_Distribution], count: int) -> tuple[_Array, 
     return end, due * chance[:, None]
 
 
-def _first_panels(
-    clocks: Sequence[_Distribution], chain: _Array, end: _Array
-) -> tuple[_Array, _Array, _Array]:
+def _first_panels(clocks: Sequence[_Distribution], chain: _Array, end: _Array) -> tuple[_Array, _Array, _Array]:
     """The point, left end and right end of panels that break at every landmark and widen into both tails."""
     marks = np.stack([np.broadcast_to(m, end.shape) for clock in clocks for m in clock.landmarks()], axis=-1)
     usable = np.isfinite(marks) & (marks > 0)
@@ -1539,9 +1449,7 @@ def _total_time(visits: Mapping[int, _Visit], counts: Mapping[int, _Wide]) -> _W
     return sum((counts[i] * time for i, visit in visits.items() for time in visit.times.values()), _Wide(0.0))
 
 
-def _solve_visits(
-    process: _Process, periods: Mapping[int, _Period]
-) -> tuple[dict[int, _Visit], dict[int, _Wide]]:
+def _solve_visits(process: _Process, periods: Mapping[int, _Period]) -> tuple[dict[int, _Visit], dict[int, _Wide]]:
     """The visits of these periods, and their expected numbers from the initial states."""
     visits = {i: _visit_of(process, period, 0) for i, period in periods.items()}
     return visits, _visit_counts(visits, {i: _Wide(chance) for i, chance in process.initial.items()})
@@ -2200,9 +2108,7 @@ class _PhaseType(_ClockLaw):
     def across(self, chain: _Array) -> _Passage:
         tally = np.zeros((2, *chain.shape))
         for chance, series in self.branches():
-            passage = reduce(
-                _in_series, (_repeated(_exponential_passage(chain, rate), k) for k, rate in series)
-            )
+            passage = reduce(_in_series, (_repeated(_exponential_passage(chain, rate), k) for k, rate in series))
             tally += np.reshape(chance, (-1, 1, 1)) * np.array(passage)
         return tally[0], tally[1]
 
@@ -2670,9 +2576,7 @@ def _transform_of(
     return _Transform(in_batches, lambda s: abs(in_batches(s, 1)), slow, fast, max(500, 4 * 10**6 // work))
 
 
-def _untimetabled(
-    kernels: Mapping[int, _Kernel], initial: Mapping[int, _Value], table: _Timetable
-) -> _Transform:
+def _untimetabled(kernels: Mapping[int, _Kernel], initial: Mapping[int, _Value], table: _Timetable) -> _Transform:
     """The transform of the part of the rewards that the timetable leaves out."""
 
     def solve(s: _Array, sign: int) -> _Array:
@@ -2802,9 +2706,7 @@ def _renewal_values(
     for due, split in sorted(set(zip(upcoming[begun], covered[begun], strict=True))):
         rows = begun & (upcoming == due) & (covered == split)
         table = timetable if split else _Timetable(kernels, {}, count, cumulative)
-        result[:, rows] = _refine(
-            _until_due(kernels, due), process.initial, table, t[rows], exact[rows], goal
-        )
+        result[:, rows] = _refine(_until_due(kernels, due), process.initial, table, t[rows], exact[rows], goal)
     result[1] += abs(result[0]) * max(1e-12, *(kernel.error for kernel in kernels.values()))
     return result
 
@@ -2827,9 +2729,7 @@ def _survival_rewards(process: _Process) -> list[_Reward]:
     return [_Reward(working, {}), _Reward(dict.fromkeys(process.failed, 1.0), {})]
 
 
-def _by_phases(
-    process: _Process, rewards: Sequence[_Reward], t: _Array, cumulative: bool
-) -> tuple[_Array, _Array]:
+def _by_phases(process: _Process, rewards: Sequence[_Reward], t: _Array, cumulative: bool) -> tuple[_Array, _Array]:
     """The rewards from the Markov chain of phases, where there is one and it is cheap; and the times left."""
     table, cheap = np.zeros((2, len(t), len(rewards))), np.zeros(len(t), dtype=bool)
     if _expanded_size(process) <= 20_000:
@@ -2970,14 +2870,11 @@ def _curve_values(
 def _total_values(system: _System, methods: _Methods, time: Any, given: Mapping[str, Any]) -> dict[str, Any]:
     """The totals over (0, t]."""
     return {
-        name: curve.value
-        for name, curve in _curve_values(system, methods, system.linear, time, given).items()
+        name: curve.value for name, curve in _curve_values(system, methods, system.linear, time, given).items()
     }
 
 
-def _transient_values(
-    system: _System, methods: _Methods, time: Any, given: Mapping[str, Any]
-) -> dict[str, Any]:
+def _transient_values(system: _System, methods: _Methods, time: Any, given: Mapping[str, Any]) -> dict[str, Any]:
     """All the curves, and under "error" their estimated absolute errors in the same layout."""
     wanted = ["reliability", "unreliability", "point_availability", *system.linear]
     curves = _curve_values(system, methods, wanted, time, given)
@@ -2995,45 +2892,23 @@ def _transient_values(
 
 _SYSTEM = _System(
     domains={
-        "lambda1": "not negative",
-        "lambda2": "not negative",
-        "r1": "not negative",
-        "r2": "not negative",
-        "r3": "not negative",
-        "a": "not negative",
-        "b": "not negative",
-        "n": "not negative",
-        "p1": "probability",
-        "p2": "probability",
-        "p3": "probability",
-        "C1": "not negative",
-        "C2": "not negative",
-        "C3": "not negative",
-        "C4": "not negative",
+        "lambda1": "not negative", "lambda2": "not negative", "r1": "not negative",
+        "r2": "not negative", "r3": "not negative", "a": "not negative", "b": "not negative",
+        "n": "not negative", "p1": "probability", "p2": "probability", "p3": "probability",
+        "C1": "not negative", "C2": "not negative", "C3": "not negative", "C4": "not negative",
     },
     uses={
-        "mtsf": ["mtsf"],
-        "ttf_variance": ["ttf_variance"],
-        "availability": ["availability"],
-        "unavailability": ["unavailability"],
-        "failure_frequency": ["failure_frequency"],
-        "mtbf": ["failure_frequency"],
-        "mean_up_time": ["availability", "failure_frequency"],
-        "mean_down_time": ["failure_frequency", "unavailability"],
-        "busy_repair": ["busy_repair"],
-        "busy_maintenance": ["busy_maintenance"],
-        "busy_emergency": ["busy_emergency"],
+        "mtsf": ["mtsf"], "ttf_variance": ["ttf_variance"], "availability": ["availability"],
+        "unavailability": ["unavailability"], "failure_frequency": ["failure_frequency"],
+        "mtbf": ["failure_frequency"], "mean_up_time": ["availability", "failure_frequency"],
+        "mean_down_time": ["failure_frequency", "unavailability"], "busy_repair": ["busy_repair"],
+        "busy_maintenance": ["busy_maintenance"], "busy_emergency": ["busy_emergency"],
         "profit": ["availability", "busy_emergency", "busy_maintenance", "busy_repair"],
     },
     needs={},
     linear=[
-        "availability",
-        "unavailability",
-        "failure_frequency",
-        "busy_repair",
-        "busy_maintenance",
-        "busy_emergency",
-        "profit",
+        "availability", "unavailability", "failure_frequency", "busy_repair", "busy_maintenance",
+        "busy_emergency", "profit",
     ],
     states={"S0": [0], "S1": [1], "S2": [2], "S3": [3], "S4": [4], "S5": [5], "S6": [6], "S7": [7]},
     block=16000,
