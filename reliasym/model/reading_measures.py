@@ -22,7 +22,8 @@ from reliasym.text.names import Names
 def read_measures(
     fields: Mapping[str, Field], parameters: Names, states: Mapping[str, State]
 ) -> dict[str, Measure]:
-    in_formulas = resolver(Names([*parameters.declared, *BUILT_IN_MEASURES, *fields]), "parameter or measure")
+    names = Names([*parameters.declared, *BUILT_IN_MEASURES, *fields], BUILT_IN_MEASURES)
+    in_formulas = resolver(names, "parameter or measure")
     in_weights = resolver(parameters)
     groups = _state_groups(states)
     labels = {label: None for state in states.values() for arc in state.transitions for label in arc.counts}

@@ -4,13 +4,14 @@ import codecs
 import re
 import tomllib
 import unicodedata
+import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from pathlib import Path
 
 from reliasym import limits
-from reliasym.errors import InputError, Problem, shorten
+from reliasym.errors import InputError, ModelWarning, Problem, shorten
 from reliasym.text.layout import key_lines, mend
 from reliasym.text.tokens import CURLY_QUOTES
 
@@ -23,6 +24,8 @@ _MARKS = (
 _SPACES = str.maketrans(
     dict.fromkeys("\u00a0\u2002\u2003\u2007\u2009\u200a\u202f\u3000", " ") | dict.fromkeys("\u200b\ufeff", "")
 )
+# Western text has few accented letters in a row, unlike other code pages, and no pairs like those of UTF-8.
+_NOT_WESTERN = re.compile(rb"[\xa1-\xff]{4}|[\xc3\xce\xcf][\x80-\xbf]")
 # tomllib's work grows with the square of the parts in a dotted key.
 _DEEP_KEY = re.compile(rf"""(?:\.[ \t]*+(?:[\w-]++|"[^"\n]*+"|'[^'\n]*+')[ \t]*+){{{5 * limits.NESTING}}}""")
 
@@ -66,13 +69,13 @@ def read_document(path: Path) -> Document:
             Problem(f"the file is past the limit of {limits.FILE_BYTES:,} bytes", file=str(path))
         )
     try:
-        text = _decode(raw)
+        text = _decode(raw, path)
     except UnicodeDecodeError:
         raise InputError(Problem("this is not a text file; save it as UTF-8", file=str(path))) from None
     return parse_document(text, str(path))
 
 
-def _decode(raw: bytes) -> str:
+def _decode(raw: bytes, path: Path) -> str:
     for mark, encoding in _MARKS:
         if raw.startswith(mark):
             return raw.decode(encoding)
@@ -81,6 +84,10 @@ def _decode(raw: bytes) -> str:
     try:
         return raw.decode("utf-8")
     except UnicodeDecodeError:
+        if foreign := _NOT_WESTERN.search(raw):
+            line = raw.count(b"\n", 0, foreign.start()) + 1
+            message = "not UTF-8, so read as Windows-1252, which seems to garble this line; save it as UTF-8"
+            warnings.warn(f"{path}:{line}: {message}", ModelWarning, 2)
         return raw.decode("cp1252")
 
 

@@ -30,17 +30,23 @@ def spelled(name: str) -> str:
 
 
 class Names:
-    """Declared names, found by their exact spelling or else by one that can mean only one of them."""
+    """Declared names, found by their exact spelling or else by one that can mean only one of them.
 
-    def __init__(self, declared: Iterable[str]) -> None:
+    Those that are `built_in` are not the user's own, and so may have any letter case.
+    """
+
+    def __init__(self, declared: Iterable[str], built_in: Iterable[str] = ()) -> None:
         self.declared = dict.fromkeys(declared)
+        self._built_in = {name.casefold(): name for name in built_in}
         self._by_spelling: dict[str, str | None] = {}
         for name in self.declared:
             key = spelled(name)
             self._by_spelling[key] = None if key in self._by_spelling else name
 
     def find(self, name: str) -> str | None:
-        return name if name in self.declared else self._by_spelling.get(spelled(name))
+        if name in self.declared:
+            return name
+        return self._by_spelling.get(spelled(name)) or self._built_in.get(name.casefold())
 
 
 class UniqueNames:

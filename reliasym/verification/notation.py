@@ -14,7 +14,7 @@ from reliasym.errors import InputError, shorten, unknown
 from reliasym.model.expressions import resolver, to_sympy
 from reliasym.model.measures import rewards
 from reliasym.model.model import Model
-from reliasym.model.parts import TIME_MEASURES
+from reliasym.model.parts import BUILT_IN_MEASURES, TIME_MEASURES
 from reliasym.text.names import Names
 from reliasym.text.parser import FUNCTIONS, parse
 from reliasym.text.tree import Call, Indexed, Name, Power, Product, Tree, children
@@ -71,7 +71,7 @@ class Notation:
         self.definitions: dict[str, Tree] = {}
         taken = [*model.parameters, *model.measure_names, *defined]
         self.variables = {_unused(each.name, taken): each for each in (LAPLACE, TIME, INFINITE)}
-        self.names = Names([*taken, *TIME_MEASURES, *self.variables])
+        self.names = Names([*taken, *TIME_MEASURES, *self.variables], (*BUILT_IN_MEASURES, *TIME_MEASURES))
         self.functions = [
             *FUNCTIONS,
             *(each for each in USAGE if each in ("lst", "mean") or each not in taken),

@@ -40,6 +40,12 @@ def test_encodings_and_line_ends(tmp_path, encoding, newline):
     assert reliasym.load(tmp_path / "m.toml") == Model.from_toml(CLEAN)
 
 
+def test_another_code_page_brings_a_warning(tmp_path):
+    (tmp_path / "m.toml").write_bytes(f"\n# Резервирование\n{CLEAN}".encode("cp1251", "replace"))
+    with pytest.warns(reliasym.ModelWarning, match="m.toml:2: .*save it as UTF-8"):
+        reliasym.load(tmp_path / "m.toml")
+
+
 @pytest.mark.parametrize(
     ("clean", "typed"),
     [

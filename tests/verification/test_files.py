@@ -71,7 +71,12 @@ def test_json(verify):
         (CLAIMS.replace("\n", "\r\n"), "utf-8-sig"),
         (CLAIMS, "utf-16"),
         (CLAIMS.replace("lam*", "lam × "), "cp1252"),
-        (CLAIMS.replace("quantity", "Quantity").replace("[[claims]]", "[[CLAIMS]]"), "utf-8"),
+        (
+            CLAIMS.replace("quantity", "Quantity")
+            .replace("[[claims]]", "[[CLAIMS]]")
+            .replace("mtsf", "MTSF"),
+            "utf-8",
+        ),
         (CLAIMS.replace(" - ", "\N{NO-BREAK SPACE}− ").replace("p[1,2]", " p[S1, S2] "), "utf-8"),
     ],
     ids=["bom", "utf-16", "cp1252", "letter case", "pasted"],
