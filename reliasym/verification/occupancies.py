@@ -8,12 +8,12 @@ from math import comb, factorial, prod
 import flint
 from flint import arb, arb_mat, arb_poly
 
-from reliasym.verification.arithmetic import UnknownError, Value, is_less
+from reliasym.verification.arithmetic import Effort, UnknownError, Value, is_less
 
 Matrix = Sequence[Sequence[Value]]
 Span = tuple[Value, Value]  # the least and the greatest time of a uniform or deterministic clock
 _BITS = 256
-_MOST_JUMPS = 80
+_MOST_JUMPS, _MOST_EFFORT = 400, 400_000
 
 
 @flint.ctx.workprec(_BITS)  # type: ignore[untyped-decorator]
@@ -70,24 +70,29 @@ def _up_to(time: Value, polynomial: Value, matrix: Matrix) -> Value:
 
 
 @flint.ctx.workprec(_BITS)  # type: ignore[untyped-decorator]
-def uniformised_row(scalar: Callable[[int, Value], Value], x: Value, generator: Matrix) -> list[Value]:
+def uniformised_row(
+    scalar: Callable[[int, Value], Value], x: Value, generator: Matrix, effort: Effort
+) -> list[Value]:
     """`scalar(n, y)` is ∫ weight(t)·t^n·e^(-yt) dt.
 
-    With jumps at a constant rate q, term n has the chance of n jumps. Those chances sum to 1, which bounds
-    the terms that are left out.
+    With jumps J at a constant rate, term n has the chance of n jumps, and those chances sum to 1. After n
+    jumps every row is a mixture of the rows of J^n, which bounds the terms that are left out.
     """
     size = len(generator)
-    rate = max(arb(-row[at]).upper() for at, row in enumerate(generator))
+    rate = max(arb(-row[at]).upper() for at, row in enumerate(generator)) * 9 / 8  # so that J has no period
     jump = arb_mat(
         [[entry / rate + int(j == k) for k, entry in enumerate(row)] for j, row in enumerate(generator)]
     )
-    row, total = arb_mat([[1] + [0] * (size - 1)]), arb_mat(1, size)
+    left = [] if all(sum(row) == 0 for row in generator) else [arb(0)]  # the row of a chain that was left
+    power, total = jump**0, arb_mat(1, size)
     whole = rest = arb(scalar(0, x))
+    budget = effort.spent + _MOST_EFFORT
     for count in range(_MOST_JUMPS):
         term = scalar(count, x + rate) * rate**count / factorial(count)
-        row, total, rest = row * jump, total + row * term, rest - term
-        if rest < whole * 2.0**-110:
+        total, power, rest = total + arb_mat(power.tolist()[:1]) * term, power * jump, rest - term
+        later = [rest * reduce(arb.union, (*column, *left)) for column in power.transpose().tolist()]
+        if (error := max(each.rad() for each in later)) < whole * 2.0**-110 or effort.spent > budget:
             break
-    if not rest < whole * 2.0**-30:
+    if not error < whole * 2.0**-12:
         raise UnknownError("a clock outlasts too many jumps for its integral to be enclosed")
-    return [each + arb(0, arb(rest).abs_upper()) for each in total.entries()]
+    return [each + more for each, more in zip(total.entries(), later, strict=True)]

@@ -8,16 +8,19 @@ from sympy import Dummy, Expr, Integral, S, Tuple, factorial
 
 from reliasym.derivation.families import exponomial
 from reliasym.derivation.particular import specialised, weight_terms
+from reliasym.derivation.piecewise import piecewise_integral
 from reliasym.derivation.poles import Term
 from reliasym.derivation.transforms import Lst, Moment, Race, integral, weight_arguments
 from reliasym.model.parts import Distribution
 from reliasym.verification.arithmetic import Numbers, UnknownError, Value, is_exact
 from reliasym.verification.enclosures import enclosure, span
 from reliasym.verification.occupancies import bounded_row, uniformised_row
+from reliasym.verification.taylor import SWELLING, weighted
 
 Weight = tuple[Expr, Expr]  # the clock that fires, if any, and the others
 _ARGUMENT = Dummy("x")
 _NO_CHAIN = Tuple(Tuple(0)), S.Zero
+_HIGH_ORDER = 3  # from which the table of transforms is slow to differentiate
 
 
 class Transforms:
@@ -77,7 +80,9 @@ class Transforms:
             matrix = [list(map(numbers, row)) for row in generator]
             spans = [ends for name in _clocks(weight) if (ends := span(self._laws[name], numbers))]
             if len(spans) < len(_clocks(weight)):
-                self._rows[key] = uniformised_row(partial(self._scalar, weight, order, numbers), x, matrix)
+                self._rows[key] = uniformised_row(
+                    partial(self._scalar, weight, order, numbers), x, matrix, numbers.effort
+                )
             else:
                 fired = spans.pop(0) if weight[0].name else None
                 self._rows[key] = bounded_row(fired, spans, order, x, matrix)
@@ -91,18 +96,37 @@ class Transforms:
             numbers = numbers.given(
                 {_ARGUMENT: x, **{name: numbers(each) for name, each in arguments.items()}}
             )
-            fired, others = weight
-            transform = Race(fired, others, order + more, S.Zero if x == 0 else _ARGUMENT)
-            if not others and order + more < 3:  # where the table of transforms is quick to differentiate
-                transform = integral([fired.name], fired.name, order + more, transform.args[3])
-            closed = specialised(transform, laws)
-            rivals = [laws[each.name] for each in others]
-            self._scalars[key] = (
-                enclosure(laws.get(fired.name), rivals, order + more, x, numbers)
-                if closed.has(Integral)
-                else numbers(closed)
-            )
+            general = [each for each in _clocks(weight) if not exponomial(laws[each])]
+            swells = len(general) == 1 and laws[general[0]].family in SWELLING and x > 0
+            way = self._by_series if swells and order + more >= _HIGH_ORDER else self._by_formula
+            self._scalars[key] = way(weight, order + more, x, numbers)
         return self._scalars[key]
+
+    def _by_formula(self, weight: Weight, order: int, x: Value, numbers: Numbers) -> Value:
+        laws, (fired, others), at = self._in_symbols[0], weight, S.Zero if x == 0 else _ARGUMENT
+        own, rivals = laws.get(fired.name), [laws[each.name] for each in others]
+        if order >= _HIGH_ORDER and any(laws[each].family in SWELLING for each in _clocks(weight)):
+            closed = piecewise_integral(own, rivals, order, at)
+        elif others or order >= _HIGH_ORDER:
+            closed = specialised(Race(fired, others, order, at), laws)
+        else:
+            closed = specialised(integral([fired.name], fired.name, order, at), laws)
+        return enclosure(own, rivals, order, x, numbers) if closed.has(Integral) else numbers(closed)
+
+    def _by_series(self, weight: Weight, order: int, x: Value, numbers: Numbers) -> Value:
+        """One clock is not phase-type. Each term of the others only raises the order and shifts x."""
+        laws, fired = self._in_symbols[0], weight[0].name
+        (general,) = (each for each in _clocks(weight) if not exponomial(laws[each]))
+        terms = weight_terms([each for each in _clocks(weight) if each != general], fired, laws)
+        if terms is None:
+            return self._by_formula(weight, order, x, numbers)
+        return sum(
+            numbers(term.coefficient)
+            * weighted(
+                laws[general], general == fired, order + int(term.power), x + numbers(term.rate), numbers
+            )
+            for term in terms
+        )
 
     @cached_property
     def _in_symbols(self) -> tuple[dict[str, Distribution], dict[Expr, Expr]]:

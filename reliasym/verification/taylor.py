@@ -1,0 +1,47 @@
+"""High derivatives of a closed-form transform, from its power series in balls. As formulas they swell."""
+
+import operator
+from collections.abc import Callable
+from functools import reduce
+from math import factorial
+from typing import Any
+
+import flint
+import sympy
+from flint import arb, arb_series
+from sympy import Dummy, Expr
+
+from reliasym.derivation.families import weighted_transform
+from reliasym.model.parts import Distribution
+from reliasym.verification.arithmetic import BITS, Numbers, Value
+
+SWELLING = ("uniform", "rayleigh", "inverse_gaussian")
+_ARGUMENT = Dummy("x")
+_FUNCTIONS: dict[type, Callable[..., Any]] = {
+    sympy.Add: lambda *terms: reduce(operator.add, terms),
+    sympy.Mul: lambda *factors: reduce(operator.mul, factors),
+    sympy.exp: arb_series.exp,
+    sympy.erfc: arb_series.erfc,
+}
+
+
+@flint.ctx.workprec(BITS)  # type: ignore[untyped-decorator]
+def weighted(law: Distribution, is_fired: bool, order: int, x: Value, numbers: Numbers) -> Value:
+    """∫ t^order e^(-xt) against the density or the survival function, for x > 0."""
+
+    def series(value: Expr) -> Any:
+        if not value.has(_ARGUMENT):
+            return arb(numbers(value))
+        if value == _ARGUMENT:
+            return arb_series([arb(x), -1], prec=order + 1)
+        if value.is_Pow:
+            return series(value.base) ** (int(value.exp) if value.exp.is_Integer else series(value.exp))
+        return _FUNCTIONS[type(value)](*map(series, value.args))
+
+    numbers.effort.spent += order
+    transform: Expr = weighted_transform(law, 0, _ARGUMENT)
+    cap, flint.ctx.cap = flint.ctx.cap, order + 1  # the length at which every series is cut
+    try:
+        return series(transform if is_fired else (1 - transform) / _ARGUMENT)[order] * factorial(order)
+    finally:
+        flint.ctx.cap = cap
