@@ -84,10 +84,13 @@ def _refusal(
         len(obstacles) > 10
     )
     general = model.cases and not set(clocks) <= set(declared)
+    ends = ((each.transition.source, each.transition.target) for each in obstacles)
+    after_failure = all(any(model.states[each].status == "failed" for each in pair) for pair in ends)
     return NoExactSolutionError(
         "\n".join(["there is no exact method for clocks that overlap like this:", *lines])
         + f"\n{'Choose a case in which' if general else 'There is one if'} all but one of them are "
         "phase-type (exponential, erlang, hyperexponential, hypoexponential, lindley).\n"
         f'If a clock should start afresh on the transition, give it restart = ["{obstacles[0].kept[0]}"].\n'
-        "`reliasym simulate` estimates the measures for any clocks."
+        + "The MTSF has one too: remove the transitions out of the failed states.\n" * after_failure
+        + "`reliasym simulate` estimates the measures for any clocks."
     )

@@ -1,9 +1,11 @@
 """The graph that is solved: the model's states, split by phase where a clock has been expanded."""
 
 import re
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import count
 
 from sympy import Expr, S
 
@@ -56,15 +58,19 @@ class Process:
 
 
 def state_labels(model: Declarations) -> dict[str, str]:
-    """Short subscripts: 3 for S3, short names as they are, and otherwise the places in the file from 0."""
-    numbers = {
-        name: found[1] for name in model.states if (found := re.fullmatch(r"[Ss]?_?([0-9]{1,6})", name))
-    }
-    if len(set(numbers.values())) == len(model.states):
-        return numbers
-    if all(re.fullmatch(r"[A-Za-z0-9]{1,4}", name) for name in model.states):
-        return {name: name for name in model.states}
-    return {name: str(at) for at, name in enumerate(model.states)}
+    """Short subscripts: 3 for S3, and short names as they are. Otherwise numbers that no name holds."""
+    found = {name: match[1] for name in model.states if (match := re.fullmatch(r"[Ss]?_?([0-9]{1,6})", name))}
+    uses = Counter(found.values())
+    numbers = {name: number for name, number in found.items() if uses[number] == 1}
+    if all(name in numbers or re.fullmatch(r"[A-Za-z0-9]{1,4}", name) for name in model.states):
+        return {name: numbers.get(name, name) for name in model.states}
+    taken = set(map(int, uses))
+    labels, last = {}, -1
+    for name in model.states:
+        last = int(numbers[name]) if name in numbers else next(n for n in count(last + 1) if n not in taken)
+        labels[name] = numbers.get(name, str(last))
+        taken.add(last)
+    return labels
 
 
 def declared_process(model: Declarations) -> Process:

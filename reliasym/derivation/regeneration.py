@@ -46,6 +46,20 @@ class Epoch:
         passed = reachable(last, lambda node: (arc.source for arc in self.inner if arc.target == node))
         return tuple(node for node in self.nodes if node in passed and (node != self.start or self.returns))
 
+    def only_path(self, target: int) -> tuple[int, ...] | None:
+        """The nodes passed in turn, if the epoch ends in `target` exactly when the jumps follow them."""
+        passed, path = set(self.via(target)), [self.start]
+        while True:
+            inner, exits = (
+                {e.target for e in arcs if e.source == path[-1]} for arcs in (self.inner, self.exits)
+            )
+            onward = inner & passed
+            if target in exits:
+                return None if onward or target in inner else tuple(path[1:])
+            if len(onward) != 1 or not onward.isdisjoint((*exits, *path)):
+                return None
+            path += onward
+
 
 def _epoch(process: Process, start: int, stays_within: Callable[[Arc], bool]) -> Epoch:
     nodes = reachable(

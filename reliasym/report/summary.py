@@ -10,9 +10,11 @@ from sympy.printing.str import StrPrinter
 
 from reliasym.derivation.atoms import atom
 from reliasym.derivation.compact import length
+from reliasym.derivation.process import state_labels
 from reliasym.derivation.readable import Detail, Readable
 from reliasym.derivation.repeats import name_repeats
 from reliasym.errors import shorten
+from reliasym.model.parts import Declarations
 from reliasym.report.document import Document
 from reliasym.report.entries import Entries
 from reliasym.report.maths.ordering import Ordering
@@ -21,7 +23,7 @@ from reliasym.report.results import combined_measures, known_clocks, long_run_fo
 from reliasym.report.writer import Writer, title
 
 _COLUMNS = 100
-_MOST_RESULTS, _MOST_MEASURES, _LONGEST_CASE = 9, 16, 200
+_MOST_RESULTS, _MOST_MEASURES, _MOST_NAMED, _LONGEST_CASE = 9, 16, 20, 200
 
 
 @dataclass(frozen=True)
@@ -113,9 +115,20 @@ class _Printer(StrPrinter):  # type: ignore[misc]
         return "inf"
 
 
+def _legend(model: Declarations) -> list[str]:
+    """Which state an index stands for, where its name does not say."""
+    pairs = [
+        f"{label} = {shorten(name)}"
+        for name, label in state_labels(model).items()
+        if label not in (name, name.lstrip("Ss_"))
+    ]
+    shown = [*pairs[:_MOST_NAMED], *["and so on, in the order of the file"] * (len(pairs) > _MOST_NAMED)]
+    return textwrap.wrap(f"States: {', '.join(shown)}", _COLUMNS, subsequent_indent="  ") if pairs else []
+
+
 def summary_text(outline: Outline) -> str:
     printer = _Printer(Ordering(outline.model))
-    lines, repeated = [title(outline.model)], 0
+    lines, repeated = [title(outline.model), *_legend(outline.model)], 0
     for result in islice(_results(outline), _MOST_RESULTS):
         names, values = [e for e, _ in result.formulas], [e for _, e in result.formulas]
         repeats, short = name_repeats(values, repeated + 1)

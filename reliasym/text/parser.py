@@ -81,7 +81,19 @@ class _Parser:
                     "add brackets"
                 )
             else:
+                self.refuse_argument(factors[-1][1])
                 factors.append((1, self.power()))
+
+    def refuse_argument(self, before: Tree) -> None:
+        """Nobody brackets a single factor, so N(s) or g(0) is the value of a function."""
+        ahead = self.tokens[self.at : self.at + 3]
+        if isinstance(before, Name | Indexed) and [each.text for each in ahead[::2]] == ["(", ")"]:
+            name, inside = shorten(before.name), shorten(ahead[1].text)
+            if ahead[1].kind != "indexed":
+                raise InputError(
+                    f"({inside}) after {name} is ambiguous: {name} is no function, so leave out an argument, "
+                    "or write * for a product"
+                )
 
     def at_juxtaposed_factor(self) -> bool:
         return self.next.kind in ("name", "indexed") or self.next.text in _CLOSING

@@ -8,7 +8,6 @@ from fractions import Fraction
 from sympy import Expr
 
 from reliasym import limits
-from reliasym.text.tree import Call
 from reliasym.verification.notation import Notation, Side
 
 
@@ -54,7 +53,7 @@ class Claim:
     @property
     def is_timed(self) -> bool:
         """Whether the formula is a function of time, and so is compared through its transform."""
-        return isinstance(self.formula.tree, Call) and self.formula.tree.function == "laplace"
+        return self.formula.in_time
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,6 @@ from reliasym.derivation.readable import Detail, Readable
 from reliasym.derivation.transforms import Lst, Moment, Race
 from reliasym.errors import ReliasymError
 from reliasym.model.parts import TIME_MEASURES
-from reliasym.text.tree import Call
 from reliasym.verification.claims import Claim
 from reliasym.verification.closed_forms import in_closed_form
 from reliasym.verification.deciding import decide
@@ -96,8 +95,8 @@ class Corrector:
             return None
         with suppress(ReliasymError):
             tree = self._notation.parse(text(tree_of(value, self._notation)))
-            is_timed = depends_on_time(self._notation.value(tree))
-            side = self._notation.side(Call("laplace", (tree,)) if is_timed else tree)
+            is_timed = depends_on_time(value) or (quantity.in_time and self._notation.is_constant(tree))
+            side = self._notation.in_time(tree) if is_timed else self._notation.side(tree)
             if decide(self._points, quantity, side).outcome == "holds":
                 return side
         return None

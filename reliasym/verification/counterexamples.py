@@ -19,6 +19,7 @@ from reliasym.verification.levels import results_in
 from reliasym.verification.notation import Notation
 from reliasym.verification.paths import is_path
 from reliasym.verification.setting import Setting
+from reliasym.verification.symbols import is_transform
 from reliasym.verification.valuation import Valuation, substituted
 
 _LONGEST_FRACTION = 10**60
@@ -76,11 +77,7 @@ def counterexample(trial: Trial, claim: Claim, notation: Notation) -> Counterexa
         name: values[each.symbol] for name, each in notation.model.parameters.items() if each.symbol in values
     }
     written = (*claim.quantity.guards, *claim.formula.guards)
-    if any(
-        each == LAPLACE or each.kind.endswith(("*", "star"))
-        for value in written
-        for each in value.atoms(Atom)
-    ):
+    if any(is_transform(each) for value in written for each in value.atoms(Atom)):
         parameters[variable] = values[LAPLACE]
     sides = [each for each in (trial.claimed, trial.actual) if each is not None]
     exact = all(is_exact(each) and max(abs(each.p), each.q) < _LONGEST_FRACTION for each in sides)

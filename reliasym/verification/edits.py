@@ -21,6 +21,14 @@ def structural_edits(layout: Layout) -> Iterator[Edit]:
             yield from _of_sum(layout, at, node.tree)
         elif isinstance(node.tree, Product):
             yield from _of_product(layout, at, node.tree)
+        if isinstance(node.tree, Call | Indexed | Name | Power):
+            yield Edit(at, _complement(SELF), 2.9, "replace", node.tree, _complement(node.tree))
+        if isinstance(parent := layout.parent(at), Power) and parent.exponent is node.tree:
+            yield Edit(at, negated(SELF), 1.3, "change the sign of", node.tree)
+
+
+def _complement(tree: Tree) -> Tree:
+    return Sum(((1, ONE), (-1, tree)))
 
 
 def _of_sum(layout: Layout, at: int, tree: Sum) -> Iterator[Edit]:
@@ -131,6 +139,11 @@ def _own_variants(tree: Tree, stock: Stock) -> Iterator[tuple[float, Tree]]:
             yield from ((_distance(tree, each), each) for each in stock.parameters)
             yield from ((3.2, Sum(((1, tree), (1, each)))) for each in stock.parameters)
             yield 2.6, Product(((1, TWO), (1, tree)))
+            yield from ((2.4, Sum(((1, tree), (sign, ONE)))) for sign in (1, -1))
+        case Product(factors) if any(isinstance(each, Call) for _, each in factors):
+            yield from ((2, Product((*factors[:k], *factors[k + 1 :]))) for k in range(len(factors)))
+        case Call("exp", (argument,)):
+            yield 1, Call("exp", (tidied(negated(argument)),))
         case Number(value):
             yield from ((1.6, Number(value + step)) for step in (1, -1) if value + step >= 0)
         case Indexed(name, indices):
@@ -145,5 +158,7 @@ def _own_variants(tree: Tree, stock: Stock) -> Iterator[tuple[float, Tree]]:
             yield from ((2.6, Sum((*terms, (1, each)))) for each in new)
         case Call(function, (_, *rest)) if function in OF_CLOCKS:
             yield from ((1.5, Call(function, (Name(clock), *rest))) for clock in stock.clocks)
+            for clock in stock.clocks if function in ("density", "survival") else ():  # a rival left out
+                yield 2.6, Product(((1, tree), (1, Call("survival", (Name(clock),)))))
             if function == "lst":  # a prime too few or too many
                 yield 1.3, Call(function, (*tree.arguments, ONE) if len(rest) == 1 else tree.arguments[:2])

@@ -1,5 +1,6 @@
 """What a printed symbol, such as p_{01} or g^*, stands for. One with two meanings is refused."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
 from reliasym.derivation.process import declared_process
@@ -10,8 +11,7 @@ from reliasym.text.tree import Call, Indexed, Name, Tree
 from reliasym.verification.notation import Notation
 from reliasym.verification.syntax import mapped, text
 
-_PLAIN = {"p": "p", "P": "P", "m": "m", "mu": "mu"}
-_STARRED = {"q": "q", "Q": "q", "p": "q"}
+_TRANSFORMS = {"p": "q", "P": "Q"}
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,8 @@ class Glyph:
     accent: str = ""
     star: bool = False
     primes: int = 0
-    via: tuple[str, ...] = ()
+    via: str = ""  # what a superscript holds in round brackets
+    routes: str = ""  # and in square ones
 
     @property
     def is_transform(self) -> bool:
@@ -31,7 +32,8 @@ class Glyph:
         letter = spelled(self.letter)
         body = f"\\{letter}" if letter != self.letter else letter
         body = f"\\{self.accent}{{{body}}}" if self.accent else body
-        above = "*" * self.star + "'" * self.primes + (f"({','.join(self.via)})" if self.via else "")
+        above = "*" * self.star + "'" * self.primes + f"({self.via})" * bool(self.via)
+        above += f"[{self.routes}]" * bool(self.routes)
         return shorten(
             body + (f"_{{{self.subscript}}}" if self.subscript else "") + f"^{{{above}}}" * bool(above)
         )
@@ -62,14 +64,21 @@ class Glossary:
         return word.lower() if word.lower() in self.notation.model.measure_names else None
 
     def clock(self, glyph: Glyph) -> str | None:
-        """The clock of which this is a transform: g^*, G^* and \\tilde{G} all name G."""
-        if not glyph.is_transform or self._chosen(glyph):
+        """The clock of which this is a function: g^*, G^*, \\tilde{G}, g and \\bar{G} all name G."""
+        if self._chosen(glyph) or (not glyph.is_transform and self.meanings(glyph)):
             return None
         clocks, name = Names(self.notation.model.clocks), glyph.letter + glyph.subscript
         return clocks.find(name) or clocks.find(name[0].upper() + name[1:])
 
+    def is_function(self, glyph: Glyph) -> bool:
+        """Whether it could have an argument: anything but a parameter or a plain entry of the kernel."""
+        named = {tree.name for tree in self._names(glyph) if isinstance(tree, Name)}
+        return glyph.is_transform or bool(
+            self._chosen(glyph) or named - self.notation.model.parameters.keys()
+        )
+
     def meanings(self, glyph: Glyph) -> list[Tree]:
-        return self._chosen(glyph) or [*self._names(glyph), *self._entries(glyph)]
+        return self._chosen(glyph) or [*self._names(glyph), *self.entries(glyph)]
 
     def meaning(self, glyph: Glyph) -> Tree:
         found = self.meanings(glyph)
@@ -105,21 +114,50 @@ class Glossary:
             found += named
         return [Name(name) for name in dict.fromkeys(found) if name]
 
-    def _entries(self, glyph: Glyph) -> list[Tree]:
-        name = (_STARRED if glyph.is_transform else _PLAIN).get(spelled(glyph.letter))
-        if name is None or glyph.primes or glyph.accent not in ("", "tilde"):
+    def entries(self, glyph: Glyph) -> list[Tree]:
+        letter = spelled(glyph.letter)
+        if letter == "mu":
+            return self._times(glyph)
+        if glyph.is_transform:
+            is_entry = letter in ("q", "Q", "p") and not glyph.primes
+            found = self._transitions(glyph, "p") if is_entry else []
+            return [_transformed(each) for each in found]
+        return (
+            list(self._transitions(glyph, letter)) if letter in ("p", "P", "m") and not glyph.primes else []
+        )
+
+    def _times(self, glyph: Glyph) -> list[Tree]:
+        """As in the reports: a prime or a hat marks the time to the next regeneration, and [2] a square."""
+        if glyph.is_transform or glyph.via or glyph.primes > 1 or glyph.routes not in ("", "2"):
             return []
-        found: list[Tree] = []
-        for first, *rest in self._splits(glyph.subscript, 1 if name == "mu" else 2):
-            if glyph.via and name in ("p", "P", "q"):
-                path = Indexed("path", (first, *glyph.via, *rest))
-                found.append(Call("star", (path,)) if name == "q" else path)
-            elif name == "P":  # many papers write P for the first jump
-                kinds = ("p",) if self._first_jump_is_all(first, *rest) else ("p", "P")
-                found += [Indexed(kind, (first, *rest)) for kind in kinds]
-            elif not glyph.via:
-                found.append(Indexed(name, (first, *rest)))
-        return found
+        kind = {"": "cycle" if glyph.primes else "mu", "hat": "cyclef"}.get(glyph.accent)
+        if kind == "cycle" and "," in glyph.subscript and not glyph.routes:
+            return [Indexed("stay", way) for way in self._splits(glyph.subscript, 2)]
+        return [Indexed(kind + glyph.routes, way) for way in self._splits(glyph.subscript, 1)] if kind else []
+
+    def _transitions(self, glyph: Glyph, letter: str) -> Iterator[Indexed]:
+        """The states passed stand in a superscript, or after a full stop as in p_{14.7}."""
+        if glyph.accent not in ("", "tilde", "hat") or (glyph.via and glyph.routes):
+            return
+        ends, stop, passed = glyph.subscript.partition(".")
+        readings = [(glyph.subscript, glyph.via), *[(ends, passed)] * bool(stop and passed and not glyph.via)]
+        for subscript, via in readings:
+            for first, last in self._splits(subscript, 2):
+                if via:
+                    kind = "mpath" if letter == "m" else "path"
+                    yield from (Indexed(kind, (first, *way, last)) for way in self._passed(via))
+                elif glyph.routes:
+                    yield Indexed(letter.upper() + "f" * (glyph.accent == "hat"), (first, last))
+                elif glyph.accent != "hat":
+                    yield Indexed(letter.lower(), (first, last))
+                    # Many papers write P for the first jump.
+                    if letter == "P" and not self._first_jump_is_all(first, last):
+                        yield Indexed("P", (first, last))
+
+    def _passed(self, via: str) -> list[tuple[str, ...]]:
+        """Without commas, 23 may be one state or two."""
+        ways = [tuple(via.split(",")), *[tuple(via)] * ("," not in via and len(via) > 1)]
+        return [way for way in ways if all(map(self.notation.states.find, way))] or ways[:1]
 
     def _splits(self, subscript: str, count: int) -> list[tuple[str, ...]]:
         ways = [tuple(subscript.split(","))]
@@ -135,6 +173,14 @@ class Glossary:
         if end in epoch.exits_by_target:
             return epoch.is_direct(end)
         return not any(arc.source == start and arc.target == end for arc in epoch.inner)
+
+
+def _transformed(entry: Indexed) -> Tree:
+    return (
+        Indexed(_TRANSFORMS[entry.name], entry.indices)
+        if entry.name in _TRANSFORMS
+        else Call("star", (entry,))
+    )
 
 
 def _filled(tree: Tree, states: dict[str, str]) -> Tree:

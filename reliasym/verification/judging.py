@@ -8,6 +8,7 @@ from pathlib import Path
 import flint
 from sympy import Expr
 
+from reliasym.derivation.atoms import Atom
 from reliasym.errors import InputError
 from reliasym.model.model import Model, load
 from reliasym.text.parser import parse
@@ -17,12 +18,14 @@ from reliasym.verification.corrections import Corrector
 from reliasym.verification.counterexamples import Counterexample, counterexample
 from reliasym.verification.deciding import Decision, Outcome, Trial, decide, decide_digits, in_small_numbers
 from reliasym.verification.halves import HALVES, halves, sound_half
+from reliasym.verification.paths import is_path, is_possible
 from reliasym.verification.points import Points
 from reliasym.verification.reading import load_claims, read_claims
 from reliasym.verification.repairs import find_repair
-from reliasym.verification.setting import Setting, with_exponentials
-from reliasym.verification.syntax import names_in
+from reliasym.verification.setting import Setting, until_failure, with_exponentials
+from reliasym.verification.syntax import names_in, text
 from reliasym.verification.verdicts import Verdict, Verdicts
+from reliasym.verification.writing import tree_of
 
 
 def verify(
@@ -69,8 +72,20 @@ class _Judge:
     def _decision(self, claim: Claim) -> Decision:
         if id(claim) not in self._decisions:
             points = self._points_of(claim.case, claim.at)
-            self._decisions[id(claim)] = decide(points, claim.quantity, claim.formula)
+            decision = decide(points, claim.quantity, claim.formula)
+            if decision.outcome == "undecided" and not points.setting.is_solvable:
+                decision = self._before_failure(claim) or decision
+            self._decisions[id(claim)] = decision
         return self._decisions[id(claim)]
+
+    def _before_failure(self, claim: Claim) -> Decision | None:
+        """Clocks that overlap only once the system has failed are no obstacle to a proof about its life."""
+        model = until_failure(self._model, *claim.quantity.guards, *claim.formula.guards)
+        if model is None:
+            return None
+        points = Points(Setting(model, claim.at, self._model.distributions(claim.case)))
+        decision = decide(points, claim.quantity, claim.formula)
+        return decision if decision.outcome == "holds" else None
 
     @cached_property
     def _settled(self) -> set[str]:
@@ -98,7 +113,12 @@ class _Judge:
             self._correctors[points] = Corrector(points, self._notation)
         correct = self._correctors[points].correction(claim)
         repair = find_repair(points, self._notation, claim, self._settled)
-        notes = list(self._narrower(points, claim, example))
+        notes = [*self._narrower(points, claim, example), *self._missing_paths(points, claim)]
+        if claim.is_timed:
+            notes.append("The counterexample gives the Laplace transforms of the two sides.")
+        if claim.is_timed and correct and not correct.in_time:
+            notes.append(f"The quantity's transform is {correct.text}.")
+            correct = None
         if not (correct or repair):
             notes.append("No closed form of the quantity was found that is short enough to print and prove.")
         return replace(
@@ -129,6 +149,12 @@ class _Judge:
             narrower, where = Points(Setting(with_exponentials(self._model, general), claim.at, {})), ""
         if decide(narrower, claim.quantity, claim.formula).outcome == "holds":
             yield f"It does hold when the clocks are exponential{where}."
+
+    def _missing_paths(self, points: Points, claim: Claim) -> Iterator[str]:
+        written = (*claim.quantity.guards, *claim.formula.guards)
+        for each in sorted({each for value in written for each in value.atoms(Atom)}, key=str):
+            if is_path(each) and not is_possible(points.setting, each):
+                yield f"{text(tree_of(each, self._notation))} is 0: the graph has no such path."
 
     def _of_number(self, points: Points, claim: Claim, digits: Digits) -> Verdict:
         decision = decide_digits(

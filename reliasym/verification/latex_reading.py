@@ -4,7 +4,6 @@ import re
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any
 
 from lark import Token
 
@@ -12,14 +11,14 @@ from reliasym.derivation.atoms import LAPLACE, TIME
 from reliasym.errors import InputError, shorten
 from reliasym.text.parser import parse
 from reliasym.text.tokens import exact_number
-from reliasym.text.tree import Call, Name, Number, Power, Product, Sum, Tree
+from reliasym.text.tree import Call, Indexed, Name, Number, Power, Product, Sum, Tree
 from reliasym.verification.glyphs import Glossary, Glyph
+from reliasym.verification.latex_nodes import Node, glyph_of, kind_of, split_scripts, unbraced
 from reliasym.verification.latex_text import parse_latex
 from reliasym.verification.notation import Notation
-from reliasym.verification.syntax import negated, over
+from reliasym.verification.syntax import ONE, ZERO, negated, over, text, walk
 
-_Node = Any  # a tree or a token of lark's
-_MARKS = ("SUBSCRIPT", "STAR", "PRIME", "VIA")
+_BRACKETS = ("round", "square", "braces")
 
 
 class LatexReader:
@@ -50,12 +49,12 @@ class LatexReader:
     def _single_glyph(self, latex: str) -> Glyph:
         products = parse_latex(latex, lambda _: True).children
         factors = getattr(products[0], "children", []) if len(products) == 1 else []
-        glyph, scripts = _glyph(factors[0]) if len(factors) == 1 else (None, [])
+        glyph, scripts = glyph_of(factors[0]) if len(factors) == 1 else (None, [])
         if glyph is None or scripts:
             raise InputError("expected one symbol, such as '\\mu_1' or 'P_{ij}'")
         return glyph
 
-    def _sum(self, node: _Node) -> Tree:
+    def _sum(self, node: Node) -> Tree:
         terms, sign = [], 1
         for child in node.children:
             if isinstance(child, Token):
@@ -65,11 +64,11 @@ class LatexReader:
                 sign = 1
         return terms[0][1] if len(terms) == 1 and terms[0][0] == 1 else Sum(tuple(terms))
 
-    def _product(self, waiting: list[_Node]) -> Tree:
+    def _product(self, waiting: list[Node]) -> Tree:
         """`waiting` holds the operators and factors, last first."""
         factors: list[tuple[int, Tree]] = []
         while waiting:
-            operator = waiting.pop() if _kind(waiting[-1]) in ("TIMES", "OVER") else None
+            operator = waiting.pop() if kind_of(waiting[-1]) in ("TIMES", "OVER") else None
             if operator is None and factors and factors[-1][0] == -1:
                 raise InputError(
                     "a product after / is ambiguous: a/bc may be (a/b)c or a/(bc); add brackets or use \\frac"
@@ -78,30 +77,35 @@ class LatexReader:
                 operator is None
                 and factors
                 and isinstance(factors[-1][1], Number)
-                and _kind(waiting[-1]) == "NUMBER"
+                and kind_of(waiting[-1]) == "NUMBER"
             ):
                 raise InputError(f"an operator is missing before {shorten(waiting[-1])}")
             factors.append((-1 if operator == "/" else 1, self._factor(waiting.pop(), waiting)))
         return factors[0][1] if len(factors) == 1 else Product(tuple(factors))
 
-    def _factor(self, node: _Node, waiting: list[_Node]) -> Tree:
+    def _factor(self, node: Node, waiting: list[Node]) -> Tree:
         """A function, a transform or a sum sign takes what it needs from `waiting`."""
-        if _kind(node) == "series":
+        if kind_of(node) == "series":
             return self._series(node, waiting)
-        glyph, scripts = _glyph(node)
-        primary = _split(node)[0]
-        if _kind(primary) == "FUNCTION":
+        glyph, scripts = glyph_of(node)
+        primary = split_scripts(node)[0]
+        if kind_of(primary) == "FUNCTION":
             argument, later = self._argument(primary, waiting)
             tree: Tree = Call("exp" if primary == r"\exp" else "log", (argument,))
         elif glyph is None:
             tree, later = self._primary(primary), []
-        elif clock := self._glossary.clock(glyph):
-            argument, later = self._argument(glyph, waiting)
-            tree = self._transform(glyph, clock, argument)
-        elif glyph == Glyph("e") and scripts and _kind(scripts[0]) == "power" and self._is_euler(scripts[0]):
+        elif (
+            glyph == Glyph("e") and scripts and kind_of(scripts[0]) == "power" and self._is_euler(scripts[0])
+        ):
             tree, later = Call("exp", (self._factor(scripts.pop(0).children[0], []),)), []
+        elif glyph.letter not in self._counters and (clock := self._glossary.clock(glyph)):
+            argument, later = self._argument(glyph, waiting)
+            tree = self._of_clock(glyph, clock, argument)
+        elif glyph == Glyph("Γ") and not self._glossary.meanings(glyph):
+            argument, later = self._argument(glyph, waiting)
+            tree = Call("Gamma", (argument,))
         else:
-            tree, later = self._symbol(glyph), self._skip_argument_s(glyph, waiting)
+            tree, later = self._applied(glyph, waiting)
         for script in (*scripts, *later):
             tree = self._scripted(tree, script)
         return tree
@@ -111,18 +115,18 @@ class LatexReader:
             return Name(glyph.letter)
         return self._glossary.meaning(glyph)
 
-    def _is_euler(self, power: _Node) -> bool:
+    def _is_euler(self, power: Node) -> bool:
         if not self._glossary.meanings(Glyph("e")):
             return True
         if isinstance(self._factor(power.children[0], []), Number):
             return False
         raise InputError("e^{...} is ambiguous, since e is also a name here; write \\exp(...) or (e)^{...}")
 
-    def _primary(self, node: _Node) -> Tree:
-        match _kind(node):
+    def _primary(self, node: Node) -> Tree:
+        match kind_of(node):
             case "NUMBER":
                 return Number(exact_number(node))
-            case "group":
+            case "round" | "square" | "braces":
                 return self._sum(node.children[0])
             case "root":
                 return Call("sqrt", (self._sum(node.children[0]),))
@@ -131,90 +135,84 @@ class LatexReader:
                 return over(top, bottom)
         raise InputError("an accent belongs on a single symbol")
 
-    def _scripted(self, tree: Tree, script: _Node) -> Tree:
-        match _kind(script):
+    def _scripted(self, tree: Tree, script: Node) -> Tree:
+        match kind_of(script):
             case "power":
                 return Power(tree, self._factor(script.children[0], []))
-            case "VIA":
+            case "MARKS" if not re.search("[*']", script):
                 return Power(tree, self._sum(parse_latex(script[1:], self._glossary.is_word)))
             case "BANG":
                 return Call("factorial", (tree,))
         raise InputError(f"{shorten(script)} belongs on a single symbol")
 
-    def _argument(self, owner: object, waiting: list[_Node]) -> tuple[Tree, list[_Node]]:
+    def _argument(self, owner: object, waiting: list[Node]) -> tuple[Tree, list[Node]]:
         """The bracket after a function, and the scripts on that bracket."""
-        group, scripts = _split(waiting.pop()) if waiting else (None, [])
-        if _kind(group) != "group":
+        group, scripts = split_scripts(waiting.pop()) if waiting else (None, [])
+        if kind_of(group) not in _BRACKETS:
             raise InputError(f"{owner} needs its argument in brackets")
         return self._primary(group), scripts
 
-    def _skip_argument_s(self, glyph: Glyph, waiting: list[_Node]) -> list[_Node]:
-        """q^*_{01}(s) is q^*_{01}. With any other bracket after it, it may be a value or a product."""
-        if not (glyph.is_transform and waiting and _kind(_split(waiting[-1])[0]) == "group"):
-            return []
+    def _applied(self, glyph: Glyph, waiting: list[Node]) -> tuple[Tree, list[Node]]:
+        """A symbol with its argument, if the round bracket after it is one, and the scripts on that."""
+        if not waiting or kind_of(unbraced(split_scripts(waiting[-1])[0])) != "round":
+            return self._symbol(glyph), []
         argument, scripts = self._argument(glyph, waiting[-1:])
-        if isinstance(argument, Number):
+        is_function = self._glossary.is_function(glyph)
+        if argument == ZERO and is_function and (value := self._at_zero(glyph)):
+            waiting.pop()
+            return value, scripts
+        tree, variables = self._symbol(glyph), (self._variables[LAPLACE], self._variables[TIME])
+        if is_function and argument in variables[: 1 if glyph.is_transform else 2]:
+            waiting.pop()
+            return tree, scripts
+        is_single = is_function and isinstance(argument, Name | Number)
+        is_shift = glyph.is_transform and not any(isinstance(e, Indexed | Call) for e in walk(argument))
+        if is_single or is_shift or argument in (ZERO, *variables):
             raise InputError(
-                f"{glyph} at a number is ambiguous: a value or a product; write p_{{ij}} or \\cdot"
+                f"{glyph}({shorten(text(argument))}) is ambiguous: a value or a product; "
+                "write \\cdot for a product, or define the value under a name of its own"
             )
-        if argument != self._variables[LAPLACE]:
-            return []
-        waiting.pop()
-        return scripts
+        return tree, []
 
-    def _transform(self, glyph: Glyph, clock: str, x: Tree) -> Tree:
-        if glyph.accent == "bar" and not glyph.primes:
-            decay = Call("exp", (negated(Product(((1, x), (1, self._variables[TIME])))),))
-            return Call("integral", (Product(((1, decay), (1, Call("survival", (Name(clock),))))),))
-        if glyph.accent not in ("", "tilde") or glyph.via:
+    def _at_zero(self, glyph: Glyph) -> Tree | None:
+        """q^*(0) is p and q^{*\\prime}(0) is -m. What does not depend on s or t is its own value at 0."""
+        if glyph.is_transform and glyph.letter in "qQ" and glyph.primes < 2:
+            self._symbol(replace(glyph, primes=0))  # raises unless it is an entry
+            plain = replace(glyph, letter="pm"[glyph.primes], star=False, primes=0)
+            if found := self._glossary.entries(replace(plain, accent=glyph.accent.replace("tilde", ""))):
+                return negated(found[0]) if glyph.primes else found[0]
+        tree = self._symbol(glyph)
+        return tree if self._notation.is_constant(tree) else None
+
+    def _of_clock(self, glyph: Glyph, clock: str, x: Tree) -> Tree:
+        name, time = Name(clock), self._variables[TIME]
+        survival = Call("survival", (name,))
+        if not glyph.is_transform:
+            if x != time or glyph.accent not in ("", "bar") or glyph.primes or glyph.via or glyph.routes:
+                raise InputError(f"{glyph} is understood only as the density or distribution of {clock} at t")
+            if glyph.accent:
+                return survival
+            return Call("density", (name,)) if glyph.letter.islower() else Sum(((1, ONE), (-1, survival)))
+        if (
+            glyph.routes
+            or glyph.accent == "hat"
+            or (glyph.via and (glyph.primes or not glyph.via.isdecimal()))
+        ):
             raise InputError(f"the transform {glyph} is not understood")
-        return Call("lst", (Name(clock), x, *[Number(Fraction(glyph.primes))] * bool(glyph.primes)))
+        order = exact_number(glyph.via) if glyph.via else Fraction(glyph.primes)
+        if glyph.accent != "bar":
+            return Call("lst", (name, x, *[Number(order)] * bool(order)))
+        if order:
+            raise InputError(f"the transform {glyph} is not understood")
+        decay = Call("exp", (negated(Product(((1, x), (1, time)))),))
+        return Call("integral", (Product(((1, decay), (1, survival))),))
 
-    def _series(self, node: _Node, waiting: list[_Node]) -> Tree:
-        below, above = sorted(node.children, key=_kind)
+    def _series(self, node: Node, waiting: list[Node]) -> Tree:
+        below, above = sorted(node.children, key=kind_of)
         found = re.fullmatch(r"_\s*\{\s*(\w)\s*=([^,]+)\}", below)
-        if found is None or not waiting or _kind(waiting[-1]) in ("TIMES", "OVER"):
+        if found is None or not waiting or kind_of(waiting[-1]) in ("TIMES", "OVER"):
             raise InputError("write a sum as \\sum_{j=0}^{n-1} and then its term")
         ends = self._sum(parse_latex(found[2], self._glossary.is_word)), self._factor(above.children[0], [])
         self._counters.append(found[1])
         term = self._product(waiting)
         return Call("sum", (term, Name(self._counters.pop()), *ends))
-
-
-def _kind(node: _Node) -> str:
-    return str(node.type if isinstance(node, Token) else getattr(node, "data", ""))
-
-
-def _split(node: _Node) -> tuple[_Node, list[_Node]]:
-    return (node.children[0], node.children[1:]) if _kind(node) == "scripted" else (node, [])
-
-
-def _glyph(node: _Node) -> tuple[Glyph | None, list[_Node]]:
-    """The symbol that a factor is, if it is one, and the scripts that are not part of that symbol."""
-    primary, scripts = _split(node)
-    glyph = _bare_glyph(primary)
-    if glyph is None:
-        return None, scripts
-    for mark in (each for each in scripts if _kind(each) in _MARKS):
-        inside = re.sub(r"[\s{}()]", "", mark[1:])
-        if _kind(mark) == "SUBSCRIPT":
-            if glyph.subscript:
-                raise InputError(f"{glyph} has a second subscript")
-            glyph = replace(glyph, subscript=inside)
-        elif _kind(mark) == "VIA":
-            glyph = replace(glyph, via=tuple(inside.split(",")))
-        else:
-            glyph = replace(glyph, star=glyph.star or "*" in mark, primes=glyph.primes + mark.count("'"))
-    return glyph, [each for each in scripts if _kind(each) not in _MARKS]
-
-
-def _bare_glyph(node: _Node) -> Glyph | None:
-    if _kind(node) in ("LETTER", "WORD"):
-        return Glyph(node.removeprefix(r"\mathrm{").removesuffix("}"))
-    if _kind(node) != "accented":
-        return None
-    accent, inner = node.children
-    while _kind(inner) in ("group", "sum", "product") and len(inner.children) == 1:
-        inner = inner.children[0]
-    glyph, scripts = _glyph(inner)
-    return replace(glyph, accent=accent[1:]) if glyph and not scripts and not glyph.accent else None

@@ -20,13 +20,14 @@ _COMMANDS = {
     **dict.fromkeys(("dfrac", "tfrac", "cfrac", "frac"), r"\frac"),
     **dict.fromkeys(("text", "textrm", "mathit", "operatorname", "mathrm"), r"\mathrm"),
     **dict.fromkeys(("quad", "qquad", "displaystyle", "textstyle", "limits", "nonumber"), " "),
-    **dict.fromkeys(("left", "right", "mathbf", "boldsymbol"), " "),
+    **dict.fromkeys(("left", "right", "mathbf", "boldsymbol", "rm", "it", "bf"), " "),
     **{size + side: " " for size in ("big", "Big", "bigg", "Bigg") for side in ("", "l", "r")},
     **{name: f"\\{name} " for name in ("sum", "sqrt", "exp", "ln", "log", "bar", "tilde", "hat")},
     "overline": r"\bar ",
     "widetilde": r"\tilde ",
     "widehat": r"\hat ",
     "prime": "'",
+    "emptyset": "Ø",
     "div": "/",
     "lbrace": r"\{",
     "rbrace": r"\}",
@@ -37,6 +38,8 @@ _COMMANDS = {
 _LAYOUT = re.compile(
     r"\\\\|\\(?:left|right)\s*\.|\\(?:begin|end|tag|label)\s*\{[^{}]*\}|\\[,;:! ()\[\]]|[$&~]|\{\s*\}"
 )
+_GAP = r"(?:[\s&~]|\{\s*\}|\\[,;:! ]|\\q?quad\b|\\(?:left|right)\s*\.){0,40}"
+_EQUATION_NUMBER = re.compile(r"\\(?:q?quad|hfill|eqno)\s*\(\s*\d[\d.]*[a-z]?\s*\)(?=[\s$.,]*$)")
 _SIGNS = str.maketrans(dict.fromkeys("×·⋅∗", "*") | dict.fromkeys("−–", "-") | {"′": "'", "’": "'"})
 
 
@@ -65,13 +68,19 @@ def parse_latex(source: str, is_word: Callable[[str], bool]) -> lark.Tree[lark.T
 def _plain(source: str) -> str:
     text = re.sub(r"[₀-₉]+", r"_{\g<0>}", source)
     text = re.sub(rf"⁻?[{SUPERSCRIPTS}]+", r"^{\g<0>}", text)
-    text = _LAYOUT.sub(" ", unicodedata.normalize("NFKC", text).translate(_SIGNS))
+    text = _EQUATION_NUMBER.sub(" ", unicodedata.normalize("NFKC", text).translate(_SIGNS))
+    if re.search(rf"-{_GAP}\\\\{_GAP}-", text):
+        raise InputError(
+            "a minus on both sides of a line break is ambiguous: one sign repeated, or two; keep one of them"
+        )
+    text = _LAYOUT.sub(" ", re.sub(rf"(\\times|\\cdot|\*){_GAP}\\\\(?={_GAP}\1)", " ", text))
     if control := re.search(r"[\b\f]|\t(?:imes|heta|au|ilde)|\n(?:u\b)", text):
         raise InputError(
             f"a backslash was lost before '{shorten(text[control.end() :], 10)}'; put LaTeX in single quotes"
         )
     text = re.sub(r"\\([A-Za-z]+)", _command, text.replace(r"\_", "_"))
     text = re.sub(r"\\mathrm\s*\{\s*(\w+)\s*\}", r"\\mathrm{\1}", text)
+    text = re.sub(r"([_^])\s*\{\s*\{([^{}]*)\}\s*\}", r"\1{\2}", text)  # as MathType doubles its braces
     text = re.sub(r"_\s*(\{\s*)?\\mathrm\{(\w+)\}(?(1)\s*\})", r"_{\2}", text)
     # TeX takes one digit as an argument of \frac.
     text = re.sub(
@@ -95,6 +104,11 @@ def _refuse_unclear(plain: str) -> None:
         raise InputError(
             f"{shorten(loose[0])} is ambiguous: LaTeX takes only the {first}; "
             f"write {mark}{{{shorten(first + rest)}}} or {mark}{{{first}}} {shorten(rest)}"
+        )
+    if last := re.search(r"(?<=[^-+*/^(\s])\s+(\(\s*[1-9][\d.]*\s*\))$", plain):
+        raise InputError(
+            f"{shorten(last[1])} at the end is ambiguous: an equation number, or a factor; "
+            "leave it out, or write \\cdot"
         )
     if "=" in re.sub(r"_\s*\{[^{}]*\}", "", plain):
         raise InputError("give only the right-hand side; the left-hand side is the quantity")

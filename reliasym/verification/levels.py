@@ -12,8 +12,9 @@ from reliasym.derivation.atoms import WEIGHTED, Atom
 from reliasym.derivation.families import exponomial
 from reliasym.derivation.kernel import Kernel
 from reliasym.derivation.readable import Detail
-from reliasym.derivation.transforms import by_firings
+from reliasym.derivation.transforms import Under, by_firings
 from reliasym.verification.arithmetic import fold, leaves
+from reliasym.verification.balance import by_balance
 from reliasym.verification.closed_forms import in_closed_form
 from reliasym.verification.factors import Sign
 from reliasym.verification.normal_form import NormalForm, with_whole_powers
@@ -142,6 +143,7 @@ def _rewritten(setting: Setting, kernel: Kernel, detail: Level, value: Expr) -> 
         value = _replaced(value, {each: path_value(setting, each) for each in paths})
         value = _replaced(value, {each: _closed(kernel, detail, each) for each in _entries(kernel, value)})
         value = value if detail == "integrals" else by_firings(value)
+        value = by_balance(kernel.spelled_out(value)) if value.has(Under) else value
     if not is_general:
         value = in_closed_form(value, kernel.distributions)
     value = kernel.spelled_out(value)

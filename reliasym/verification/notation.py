@@ -1,7 +1,7 @@
 """What the names in a claim mean: from a syntax tree to a SymPy value in atoms, parameters and results."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import sympy
@@ -26,7 +26,15 @@ from reliasym.verification.integrals import (
     depends_on_time,
     time_integral,
 )
-from reliasym.verification.symbols import HAVE_TRANSFORMS, INDEXED, INFINITE, Result, States, result_of
+from reliasym.verification.symbols import (
+    HAVE_TRANSFORMS,
+    INDEXED,
+    INFINITE,
+    Result,
+    States,
+    is_transform,
+    result_of,
+)
 from reliasym.verification.syntax import OF_CLOCKS, ONE, Inliner, mapped, over, text
 
 USAGE = {
@@ -39,6 +47,7 @@ USAGE = {
     "laplace": ("f",),
     "star": ("p[i,j]",),
     "factorial": ("n",),
+    "Gamma": ("x",),
     "sum": ("term, j, first, last",),
 }
 
@@ -56,10 +65,11 @@ class Side:
     tree: Tree
     value: Expr
     guards: tuple[Expr, ...]
+    in_time: bool = False  # it was written as a function of time, and `tree` is its Laplace transform
 
     @property
     def text(self) -> str:
-        return text(self.tree)
+        return text(children(self.tree)[0] if self.in_time else self.tree)
 
 
 class Notation:
@@ -70,11 +80,11 @@ class Notation:
         self.states = States(model)
         self.definitions: dict[str, Tree] = {}
         taken = [*model.parameters, *model.measure_names, *defined]
-        self.variables = {_unused(each.name, taken): each for each in (LAPLACE, TIME, INFINITE)}
+        self.variables = {_unused(str(each), taken): each for each in (LAPLACE, TIME, INFINITE, S.Pi)}
         self.names = Names([*taken, *TIME_MEASURES, *self.variables], (*BUILT_IN_MEASURES, *TIME_MEASURES))
         self.functions = [
             *FUNCTIONS,
-            *(each for each in USAGE if each in ("lst", "mean") or each not in taken),
+            *(each for each in USAGE if each in ("lst", "mean") or Names(taken).find(each) is None),
         ]
         self.indexed = {*INDEXED, *model.measure_names, *TIME_MEASURES}
         self._inliner = Inliner(self.definitions)
@@ -127,11 +137,27 @@ class Notation:
             self._values[tree] = to_sympy(tree, self._resolve)
         return self._values[tree]
 
+    def is_constant(self, tree: Tree) -> bool:
+        """Whether it is known to depend on neither s nor t. A definition that is still to be read is not."""
+        symbols = self.value(self.checked(tree)).atoms(Atom)
+        return not any(
+            isinstance(each, Counter) or depends_on_time(each) or is_transform(each) for each in symbols
+        )
+
     def side(self, tree: Tree) -> Side:
         value = self.value(tree)
         if depends_on_time(value):
             raise InputError("this depends on the time t and the quantity does not; put it in laplace(...)")
         return Side(tree, value, tuple(dict.fromkeys(self._guards(tree, set()))))
+
+    def in_time(self, tree: Tree) -> Side:
+        """Two functions of time are equal if their Laplace transforms are."""
+        if any(map(is_transform, self.value(tree).atoms(Atom))):
+            raise InputError(
+                "a function of time cannot equal a transform, or hold one; "
+                "write the quantity's transform as laplace(...)"
+            )
+        return replace(self.side(Call("laplace", (tree,))), in_time=True)
 
     def _guards(self, tree: Tree, seen: set[Tree]) -> Iterator[Expr]:
         """The parts that can be undefined or infinite."""
@@ -185,10 +211,13 @@ class Notation:
                 return time_integral(values[0], LAPLACE if function == "laplace" else S.Zero)
             case "star":
                 return self._star(values[0])
-            case "factorial":
-                if values[0].is_number and not (values[0].is_Rational and 0 <= values[0] <= limits.EXPONENT):
-                    raise InputError(f"the factorial of a number needs one from 0 to {limits.EXPONENT}")
-                return sympy.factorial(values[0])
+            case "factorial" | "Gamma":
+                x = values[0]
+                if x.is_number and not (x.is_Rational and 0 <= x <= limits.EXPONENT):
+                    raise InputError(f"{function} of a number needs one from 0 to {limits.EXPONENT}")
+                if function == "Gamma" and x == 0:
+                    raise InputError("Gamma(0) is infinite")
+                return sympy.factorial(x) if function == "factorial" else sympy.gamma(x, evaluate=False)
         return sympy.Sum(values[0], tuple(values[1:]))
 
     def _star(self, value: Expr) -> Expr:
@@ -204,7 +233,7 @@ class Notation:
 
 
 def _unused(name: str, taken: list[str]) -> str:
-    return _unused(f"{name}_", taken) if name in taken else name
+    return _unused(f"{name}_", taken) if Names(taken).find(name) else name
 
 
 def _order(value: Expr) -> int:

@@ -6,7 +6,6 @@ from functools import partial
 
 from sympy import Expr, Symbol
 
-from reliasym.derivation.atoms import LAPLACE, Atom
 from reliasym.errors import InputError, shorten
 from reliasym.model.conditions import violations
 from reliasym.model.expressions import constant, resolver, source_of, to_sympy
@@ -16,7 +15,7 @@ from reliasym.text.fields import Field
 from reliasym.text.names import Names
 from reliasym.text.parser import parse
 from reliasym.text.tokens import exact_number
-from reliasym.text.tree import Call, Tree
+from reliasym.text.tree import Tree
 from reliasym.verification.claims import Claim, Digits
 from reliasym.verification.integrals import depends_on_time
 from reliasym.verification.notation import Notation, Side
@@ -42,7 +41,7 @@ def read_claim(entry: Field, reader: FormulaReader) -> list[Claim]:
     )
     tree = reader.tree(keys["quantity"])
     quantity = keys["quantity"].attempt(partial(_side, notation, tree)) if tree else None
-    timed = quantity is not None and quantity.tree is not tree
+    timed = quantity is not None and quantity.in_time
     printed = keys["value"].entries()
     formulas = [_number(each, notation) for each in printed] or [(_formula(keys, reader, timed), None)]
     if printed and timed:
@@ -91,11 +90,8 @@ def _is_complete(entry: Field, keys: Mapping[str, Field]) -> bool:
     return len(entry.problems) == before
 
 
-def _side(notation: Notation, tree: Tree, timed: bool = True) -> Side:
-    """Two functions of time are equal if their Laplace transforms are."""
-    return notation.side(
-        Call("laplace", (tree,)) if timed and depends_on_time(notation.value(tree)) else tree
-    )
+def _side(notation: Notation, tree: Tree) -> Side:
+    return notation.in_time(tree) if depends_on_time(notation.value(tree)) else notation.side(tree)
 
 
 def _formula(keys: Mapping[str, Field], reader: FormulaReader, timed: bool) -> Side | None:
@@ -104,23 +100,20 @@ def _formula(keys: Mapping[str, Field], reader: FormulaReader, timed: bool) -> S
     if keys["denominator"].given:
         bottom = reader.tree(keys["denominator"])
         tree = over(tree, bottom) if tree and bottom else None
-    side = field.attempt(partial(_side, reader.notation, tree, timed)) if tree else None
-    if side and timed and not any(map(_is_transform, side.value.atoms(Atom))):  # a constant function of time
-        return reader.notation.side(Call("laplace", (side.tree,)))
-    return side
-
-
-def _is_transform(symbol: Atom) -> bool:
-    return bool(symbol == LAPLACE or symbol.kind.endswith(("*", "star")))
+    return (
+        field.attempt(partial(reader.notation.in_time if timed else reader.notation.side, tree))
+        if tree
+        else None
+    )
 
 
 def _number(field: Field, notation: Notation) -> tuple[Side | None, Digits | None]:
-    """A decimal is right to its last digit. Any other number, such as 1/3, is exact."""
+    """A decimal is right to its last digit. Any other number, such as 1/3, is exact, and so are 0 and 1."""
 
     def read() -> tuple[Side, Digits | None]:
         source = source_of(field).strip()
         found = _DECIMAL.fullmatch(re.sub(r"10(?=[⁻⁰¹²³⁴-⁹])", "10^", source).translate(_PLAIN))
-        if found is None or not found[2].strip("."):
+        if found is None or not found[2].strip(".") or source in ("0", "1"):
             if notation.variables.get(source) is None:
                 constant(source)
             return notation.side(notation.parse(source)), None

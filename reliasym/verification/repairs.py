@@ -7,8 +7,8 @@ from itertools import islice
 
 import numpy as np
 
-from reliasym.errors import ReliasymError
-from reliasym.text.tree import Name, Power, Product, Sum, Tree
+from reliasym.errors import InputError, ReliasymError
+from reliasym.text.tree import Call, Name, Power, Product, Sum, Tree
 from reliasym.verification.claims import Claim
 from reliasym.verification.deciding import decide
 from reliasym.verification.layout import Edit, Layout
@@ -57,11 +57,15 @@ def find_repair(points: Points, notation: Notation, claim: Claim, settled: Colle
 
 def _applied(layout: Layout, notation: Notation, claim: Claim, edits: Sequence[Edit]) -> Repair:
     formula, changed = layout.edited(edits)
-    # Through its text, so that what is proved is what the reader is given.
-    written = text(tidied(notation.inlined(formula, changed)))
     changes = ({"": formula} if formula != claim.formula.tree else {}) | changed
+    if claim.is_timed:
+        if not (isinstance(formula, Call) and formula.function == "laplace"):
+            raise InputError("this edits the transform, and not the function of time")
+        changes[""] = formula = formula.arguments[0]
+    # Through its text, so that what is proved is what the reader is given.
+    written = notation.parse(text(tidied(notation.inlined(formula, changed))))
     return Repair(
-        notation.side(notation.parse(written)),
+        notation.in_time(written) if claim.is_timed else notation.side(written),
         tuple(_described(layout, each) for each in sorted(edits, key=lambda each: each.node)),
         {name: tidied(tree) for name, tree in changes.items()},
     )

@@ -90,7 +90,7 @@ class Search:
     @cached_property
     def _checked(self) -> list[Edit]:
         """The edits that are tried one by one, and not looked up."""
-        stock = Stock.of(self._notation)
+        stock = Stock.of(self._notation, self._claim)
         calls = {at: tree for at, tree in self._leaves.items() if isinstance(tree, Call)}
         inside = (
             each
@@ -165,7 +165,7 @@ class Search:
                 misfit = abs(batch.filled(edit.template, at) - needed) / (abs(needed) + abs(own))
                 yield from ((int(row), edit) for row in np.flatnonzero(misfit < TOLERANCE)[:50])
             for row, sign, symbol in self._singles.find(needed) if at in self._leaves else ():
-                if sign == 1:
+                if sign == 1 and symbol != tree:
                     yield row, edits.replacement(at, tree, symbol)
             for power in (1, -1) if self._takes(at, Product) else ():
                 for row, sign, symbol in self._singles.find((needed / own) ** power):

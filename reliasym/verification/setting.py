@@ -13,7 +13,7 @@ from reliasym.derivation.elimination import Elimination, Steps, StepWriter, need
 from reliasym.derivation.equations import Equations, starred
 from reliasym.derivation.formulas import named_steps
 from reliasym.derivation.kernel import Kernel
-from reliasym.derivation.process import FAILURE, declared_process
+from reliasym.derivation.process import FAILURE, declared_process, state_labels
 from reliasym.errors import NoExactSolutionError, shorten
 from reliasym.model.model import Model
 from reliasym.model.parts import Declarations, Distribution, Parameter, State, Table, Transition, kept_clocks
@@ -26,6 +26,8 @@ _AFTER_FAILURE = {
     "star": {"mtsf": S.One, "reliability": S.Zero, "unreliability": 1 / LAPLACE},
 }
 _FIRST_JUMP = ("p", "m", "mu", "mu2")
+_BEFORE_FAILURE = (*_FIRST_JUMP, "Pf", "Mf", "cyclef", "cyclef2")
+_OF_LIFETIME = ("mtsf", "ttf_variance", "reliability", "unreliability")
 
 
 class Setting:
@@ -204,6 +206,26 @@ def with_exponentials(model: Model, clocks: Iterable[str]) -> Model:
     laws = {clock: Distribution("exponential", (rate.symbol,)) for clock, rate in rates.items()}
     parameters = Table({**model.parameters, **{rate.name: rate for rate in rates.values()}})
     return _restricted(_copy(model, parameters=parameters), {}, laws)
+
+
+def until_failure(model: Model, *values: Expr) -> Model | None:
+    """A copy in which failed states absorb. None if these values can depend on what follows a failure."""
+    labels = state_labels(model)
+    failed = {labels[name] for name, state in model.states.items() if state.status == "failed"}
+
+    def is_earlier(symbol: Atom) -> bool:
+        if isinstance(symbol, Result):
+            return symbol.kind in ("measure", "star") and symbol.indices[0] in _OF_LIFETIME
+        kind = symbol.kind.removesuffix("*")
+        return not symbol.indices or (kind in _BEFORE_FAILURE and symbol.indices[0] not in failed)
+
+    if not all(is_earlier(each) for value in values for each in value.atoms(Atom)):
+        return None
+    states = {
+        name: replace(each, transitions=()) if each.status == "failed" else each
+        for name, each in model.states.items()
+    }
+    return _copy(model, states=Table(states))
 
 
 def _restricted(model: Model, at: Mapping[str, Expr], laws: Mapping[str, Distribution]) -> Model:

@@ -4,9 +4,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
+from reliasym.derivation.atoms import LAPLACE, Atom
 from reliasym.text.tree import Call, Indexed, Name, Number, Tree
 from reliasym.verification.claims import Claim
 from reliasym.verification.notation import Notation
+from reliasym.verification.symbols import is_transform
 from reliasym.verification.syntax import walk
 
 _MOST_SYMBOLS = 300
@@ -22,35 +24,40 @@ class Stock:
     states: Sequence[str]  # as indices
 
     @classmethod
-    def of(cls, notation: Notation) -> "Stock":
+    def of(cls, notation: Notation, claim: Claim) -> "Stock":
         model = notation.model
         states = notation.states.indexed(
             "", list(model.states) if len(model.states) <= _MOST_STATES else []
         ).indices
-        return cls([Name(each) for each in model.parameters], list(model.clocks), states)
+        names = list(model.parameters)
+        if not claim.is_timed and any(map(is_transform, claim.quantity.value.atoms(Atom))):
+            names[:0] = (name for name, each in notation.variables.items() if each == LAPLACE)
+        return cls([Name(each) for each in names], list(model.clocks), states)
 
 
 def candidate_symbols(notation: Notation, claim: Claim, leaves: Sequence[Tree]) -> list[Tree]:
     """The formula's own symbols, and others of their kinds. The quantity itself would be no repair."""
     own = [each for each in leaves if not isinstance(each, Number)]
     barred = set(walk(claim.quantity.tree)) - set(own)
-    found = (each for each in dict.fromkeys([*own, *_others(notation, own)]) if each not in barred)
+    found = (each for each in dict.fromkeys([*own, *_others(notation, claim, own)]) if each not in barred)
     return list(islice(found, _MOST_SYMBOLS))
 
 
-def _others(notation: Notation, own: Sequence[Tree]) -> Iterator[Tree]:
-    model = notation.model
+def _others(notation: Notation, claim: Claim, own: Sequence[Tree]) -> Iterator[Tree]:
+    model, stock = notation.model, Stock.of(notation, claim)
     written = [each for tree in own for each in walk(tree)]
     names = {each.name for each in written if isinstance(each, Name)}
     kinds = {each.name for each in written if isinstance(each, Indexed)}
     if not kinds or not names.isdisjoint(model.parameters):
-        yield from map(Name, model.parameters)
+        yield from stock.parameters
+    if not names.isdisjoint(model.measure_names):
+        yield from map(Name, model.measure_names)
     for kind in sorted(kinds | {"p", "mu"} if kinds - {"q", "Q"} else kinds):
         yield from islice(_entries(notation, kind), _MOST_SYMBOLS)
     for each in own:
         match each:
             case Call("star", (Indexed(name, (_,)),)):
-                yield from (Call("star", (Indexed(name, (state,)),)) for state in Stock.of(notation).states)
+                yield from (Call("star", (Indexed(name, (state,)),)) for state in stock.states)
     stems = {_stem(name) for name in names & notation.definitions.keys()}
     yield from (Name(each) for each in notation.definitions if _stem(each) in stems)
 

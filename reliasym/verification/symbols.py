@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from sympy import Expr
 
-from reliasym.derivation.atoms import Atom, atom
+from reliasym.derivation.atoms import LAPLACE, Atom, atom
 from reliasym.derivation.process import state_labels
 from reliasym.errors import InputError, shorten, unknown
 from reliasym.model.parts import Declarations
@@ -25,13 +25,18 @@ def result_of(kind: str, *indices: str) -> Result:
     return Result(f"{kind}[{','.join(indices)}]")
 
 
+def is_transform(symbol: Atom) -> bool:
+    return bool(symbol == LAPLACE or symbol.kind.endswith(("*", "star")))
+
+
 INFINITE = Atom("inf")  # a plain symbol, so that SymPy does no arithmetic with it
 
 RESULTS = ("share", "b", "bf")
+PATHS = ("path", "mpath")
 STARRED = {"q": "p*", "Q": "P*"}
 # The number of indices. A path has two or more.
 INDEXED = {
-    **dict.fromkeys(("p", "m", "P", "M", "Pf", "Mf", "stay", "path", *STARRED), 2),
+    **dict.fromkeys(("p", "m", "P", "M", "Pf", "Mf", "stay", *PATHS, *STARRED), 2),
     **dict.fromkeys(("mu", "μ", "mu2", "cycle", "cycle2", "cyclef", "cyclef2", *RESULTS), 1),
     "fire": 3,
 }
@@ -49,15 +54,17 @@ class States:
         self._indices = {name: self._index(name, place) for place, name in self._places.items()}
 
     def _index(self, name: str, place: str) -> str:
-        if self.find(self.labels[name]) == name:
+        if self._named(self.labels[name]) == name:
             return self.labels[name]
         return name if re.fullmatch(r"\w([\w .+-]*\w)?", name) else place
 
+    def _named(self, index: str) -> str | None:
+        spellings = (index, f"S{index}", f"s{index}", f"S_{index}")
+        return next((name for name in spellings if name in self._model.states), None)
+
     def find(self, index: str) -> str | None:
-        for name in (index, f"S{index}", f"s{index}", f"S_{index}"):
-            if name in self._model.states:
-                return name
-        return self._places.get(index)
+        """By its name, by its subscript in the report, or by its place."""
+        return self._named(index) or self._names.get(index) or self._places.get(index)
 
     def name(self, index: str) -> str:
         if (found := self.find(index)) is None:
@@ -70,8 +77,8 @@ class States:
     def checked(self, node: Indexed) -> Indexed:
         """The node with one spelling for its name and for each state."""
         name, count = "mu" if node.name == "μ" else node.name, INDEXED.get(node.name, 1)
-        if len(node.indices) != count and not (name == "path" and count < len(node.indices) <= 16):
-            usage = "i,k,...,j" if name == "path" else ("i", "i,j", "i,k,n")[count - 1]
+        if len(node.indices) != count and not (name in PATHS and count < len(node.indices) <= 16):
+            usage = "i,k,...,j" if name in PATHS else ("i", "i,j", "i,k,n")[count - 1]
             raise InputError(
                 f"{name}[{shorten(','.join(node.indices))}] should read {name}[{usage}]; "
                 "for a product write * before the bracket"

@@ -13,12 +13,13 @@ from reliasym.report.maths.typesetting import barred
 from reliasym.report.maths.widths import width
 from reliasym.text.tree import Call, Indexed, Name, Number, Power, Product, Sum, Tree
 from reliasym.verification.notation import Notation
-from reliasym.verification.symbols import INDEXED, STARRED
+from reliasym.verification.symbols import INDEXED, PATHS, STARRED
 from reliasym.verification.syntax import ONE, text
 
 _WIDEST_SCRIPT = 10.0  # ems, since a script cannot be broken
 _DIGITS = 20  # that are kept together
 _INFINITY = upright("∞")
+_CONSTANTS = {"inf": _INFINITY, "pi": Glyph("π")}
 
 
 def number(written: str) -> Box:
@@ -62,8 +63,8 @@ class Typesetter:
         if name in self._letters.parameters:
             return self._letters.parameters[name]
         if name in self._notation.variables:
-            variable = self._notation.variables[name].name
-            return _INFINITY if variable == "inf" else self._letters[variable]
+            variable = str(self._notation.variables[name])
+            return _CONSTANTS.get(variable) or self._letters[variable]
         symbol = name_symbol(name) if name not in self._notation.indexed - INDEXED.keys() else None
         fits = symbol is not None and self._letters.is_free(symbol) and width(symbol) < _WIDEST_SCRIPT
         return symbol if symbol and fits else Glyph(shorten(name, 24), "words")
@@ -72,9 +73,9 @@ class Typesetter:
         """The papers' letters where there is one, and otherwise the name that a claims file uses."""
         self.used.add(kind)
         index = self._alphabet.index
-        if kind == "path":
+        if kind in PATHS:
             passed = fenced(index(*labels[1:-1], commas=True)) if labels[2:] else None
-            return Script(self._letters["p"], index(labels[0], labels[-1]), passed)
+            return Script(self._letters[kind[0]], index(labels[0], labels[-1]), passed)
         if kind not in INDEXED:
             return Script(self._name(kind), index(*labels))
         letter = self._letters[kind] if kind in ("p", "m", "mu", "q") else Glyph(kind, "sans")
@@ -154,7 +155,7 @@ class Typesetter:
                     return call(upright("sum"), inside, index, low, high)
                 sign = Script(boxes.SUM, row(index, boxes.EQUALS, low), high)
                 return row(sign, fenced(inside) if isinstance(first, Sum) else inside)
-        return call(upright("ln" if function == "log" else function), inside)
+        return call(upright({"log": "ln", "Gamma": "Γ"}.get(function, function)), inside)
 
     def _of_clock(self, function: str, clock: str, arguments: tuple[Tree, ...]) -> Box:
         distribution, density = self._letters.clocks[clock]

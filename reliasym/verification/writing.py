@@ -88,7 +88,7 @@ class _Writer:
             case sympy.exp() | sympy.log() | sympy.factorial():
                 return Call(type(value).__name__, (self.tree(value.args[0]),))
             case sympy.gamma():
-                return Call("factorial", (self.tree(value.args[0] - 1),))
+                return Call("Gamma", (self.tree(value.args[0]),))
             case sympy.Sum():
                 return self._sum(value)
         if value is S.Exp1:

@@ -3,8 +3,11 @@
 from fractions import Fraction
 from math import prod
 
+import numpy as np
 import pytest
 from builders import graph, proof_test
+from scipy import stats
+from scipy.linalg import expm
 from verification.systems import judged, overlap, race, spare
 
 import reliasym
@@ -143,6 +146,75 @@ def test_functions_of_time():
     assert judged(unit, "reliability", "exp(-a*t)")
     assert judged(unit, "point_availability", "b/(a + b) + a/(a + b)*exp(-(a + b)*t)")
     assert judged(unit, "point_availability", "b/(a + b)").verdict == "fails"
+    assert judged(unit, "reliability", "exp(a*t)").suggestion == "exp(-a*t)"
+    assert judged(unit, "reliability", judged(unit, "reliability", "1 - a*t").correct)
+    with pytest.raises(reliasym.InputError, match="cannot equal a transform"):
+        judged(unit, "reliability", "1/(s + a)")
+    assert judged(unit, "laplace(reliability)", "1/(s + a)")
+
+
+def test_clocks_that_overlap_only_after_a_failure_leave_the_mtsf_exact():
+    # The mean time to a first failure, and then a race of the other unit's failure with the repair.
+    define = {"g": "lst(G, b)", "h": "lst(H, a)"}
+    mtsf = "(1 + a*(1 - g)/b + b*(1 - h)/a)/(a + b - a*g - b*h)"
+    assert judged(overlap(), "mtsf", mtsf, define=define)
+    assert not judged(overlap(), "mtsf", f"{mtsf} + 1e-30", define=define)
+    with pytest.raises(reliasym.NoExactSolutionError, match="remove the transitions out of the failed"):
+        reliasym.derive(overlap()).formula("mtsf")
+
+
+def cycling():
+    """Three states in a cycle under one repair: the eigenvalues are the roots of a cubic."""
+    return graph(
+        """
+        S0 up: S1 a
+        S1 up: S0 @G, S2 a
+        S2 up: S0 @G, S3 b, S1 c
+        S3 failed: S0 @G, S4 c, S1 d
+        S4 failed: S1 @G, S1 b
+        """,
+        parameters={"a": 1, "b": 2, "c": 3, "d": 0.5, "T": 1},
+        clocks={"G": {}},
+        cases={"lognormal": {"G": "lognormal(0, T)"}, "rayleigh": {"G": "rayleigh(T)"}},
+    )
+
+
+@pytest.mark.parametrize(
+    ("quantity", "formula"),
+    [
+        ("cycle[1]", "mean(G)"),
+        ("Q[1,0] + Q[1,1]", "lst(G, s)"),
+        ("c*stay[1,3]", "b*stay[1,4] + P[1,1]"),  # what enters S4 leaves it
+    ],
+)
+def test_identities_of_a_matrix_function(quantity, formula):
+    assert judged(cycling(), quantity, formula)
+    assert judged(cycling(), quantity, f"({formula})*(1 + 1e-30)").verdict == "fails"
+
+
+@pytest.mark.parametrize(("case", "law"), [("lognormal", stats.lognorm(1)), ("rayleigh", stats.rayleigh())])
+def test_a_matrix_function_of_a_long_tailed_clock_is_enclosed(case, law):
+    rates = np.array([[-1, 1, 0, 0], [3, -5, 2, 0], [0.5, 0, -3.5, 3], [2, 0, 0, -2]])
+    expected = law.expect(lambda t: expm(rates * t)[0, 3], ub=law.isf(1e-13))
+    assert judged(cycling(), "P[1,1]", value=f"{expected:.8f}", case=case)
+    assert judged(cycling(), "P[1,1]", value=f"{expected + 2e-8:.8f}", case=case).verdict == "fails"
+
+
+def test_the_mean_time_along_a_path():
+    assert judged(spare(), "mpath[1,2,1]", "mean(G) + lst(G, lam, 1)")
+    assert judged(spare(), "mpath[0,1,0]", "lst(G, lam)/lam - lst(G, lam, 1)")
+    assert "path[1,0,2] is 0: the graph has no such path." in judged(spare(), "P[1,1]", "path[1,0,2]").notes
+
+
+def test_gamma_and_pi():
+    assert judged(spare(), "mean(G)", "T*Gamma(1 + 1/c)", case="weibull")
+    assert judged(spare(), "mean(G)", "T*sqrt(pi)/2", case="weibull", at={"c": 2})
+    assert judged(spare(π=3), "pi", value="3.0")
+
+
+def test_one_is_exact():
+    assert judged(spare(), "availability", value=1, case="exponential").verdict == "fails"
+    assert judged(spare(), "p[1,0] + p[1,2]", value=1)
 
 
 def test_an_infinite_mtsf():

@@ -2,11 +2,16 @@
 
 import pytest
 from builders import graph
-from hypothesis import given, settings
+from graphs import graphs
+from hypothesis import assume, given, reject, settings
 from hypothesis import strategies as st
 from verification.systems import judged, spare
 
 import reliasym
+from reliasym.derivation.analysis import analyse
+from reliasym.derivation.atoms import WEIGHTED
+from reliasym.report.maths.latex import latex as in_latex
+from reliasym.report.maths.notation import Notation
 from reliasym.verification.reading import read_claims
 
 MODEL = reliasym.load("guarantee_period")
@@ -36,6 +41,19 @@ def reading(latex, model=MODEL, **tables):
         (r"\sum_{j=0}^{2} \alpha^j", "sum(alpha^j, j, 0, 2)"),
         (r"$\displaystyle \mu_0 \\ & + \, \mu_1$.", "mu[0] + mu[1]"),
         ("μ₀ − λ²", "mu[0] - lambda^2"),
+        (r"{{p}_{10}}{{\mu }_{1}}+{{g}^{*}}\left( \lambda  \right)", "p[1,0]*mu[1] + lst(G, lambda)"),
+        (r"{p_{14}}^{(7)} p_{44}^{(10)(9)} p_{14.7}", "path[1,7,4]*path[4,10,9,4]*path[1,7,4]"),
+        (r"p_{14}^{[7]} + \hat{p}_{14}^{[7]} + m_{14}^{[7]}", "P[1,4] + Pf[1,4] + M[1,4]"),
+        (r"q_{14}^{*(7)}(s) m_{14}^{(7)}", "star(path[1,7,4])*mpath[1,7,4]"),
+        (
+            r"\mu_1' + \hat{\mu}_1 + \mu_{1,7}^{\prime} + \mu_1^{[2]}",
+            "cycle[1] + cyclef[1] + stay[1,7] + mu2[1]",
+        ),
+        (r"q^*_{01}(0) - q_{01}^{*\prime}(0)", "p[0,1] - (-m[0,1])"),
+        (r"q^*_{01}(1 - q^*_{10})", "q[0,1]*(1 - q[1,0])"),
+        (r"g^{*(3)}(\lambda) {\rm e}^{-\alpha}", "lst(G, lambda, 3)*exp(-alpha)"),
+        (r"\Gamma(1 + \alpha) \sqrt{\pi}", "Gamma(1 + alpha)*sqrt(pi)"),
+        (r"(\alpha + 1)^{(2)} \times \\ \times \beta \qquad (12)", "(alpha + 1)^2*beta"),
     ],
 )
 def test_readings(latex, expected):
@@ -49,6 +67,11 @@ def test_readings(latex, expected):
         (r"\lambda^10", "takes only the 1"),
         (r"p_01", "takes only the 0"),
         (r"P_{14}", r"p\[1,4\] or P\[1,4\]"),
+        (r"\alpha - \\ & - \beta", "one sign repeated"),
+        (r"\mu_0 + \mu_1 (3.71)", "equation number"),
+        (r"\lambda(s)", "a value or a product"),
+        (r"q_{01}^*(s + \lambda)", "a value or a product"),
+        (r"\bar{G}(\alpha)", "only as the density or distribution"),
         (r"0,5 \lambda", "comma"),
         (r"\frac{\mu_0}{", "ends too soon"),
         (r"T = \mu_0", "right-hand side"),
@@ -72,10 +95,63 @@ def test_a_symbol_with_two_meanings_is_refused_until_the_file_chooses():
     assert reading(r"\mu_1 T_{10}", model, symbols={r"\mu_i": "mu[i]", "T_{ij}": "m[i,j]"}) == "mu[1]*m[1,0]"
 
 
+def test_an_argument_is_never_taken_for_a_factor():
+    tables = {"define": {"N1": "mu[0]", "D1": "1 - q[1,0]"}, "symbols": {"h^*": "lst(G, lambda)"}}
+    assert reading("N_1(0) D_1(s) N_1(1 - a)", **tables) == "N1*D1*N1*(1 - a)"
+    for latex in ("D_1(0)", "N_1(a)", r"h^*(\lambda)", r"h^*(a + b)", r"\mu_0(0)"):
+        with pytest.raises(reliasym.InputError, match="a value or a product"):
+            reading(latex, **tables)
+    for formula in ("N1(0)", "D1(s)", "q[0,1](s)"):
+        with pytest.raises(reliasym.InputError, match="is no function"):
+            judged(MODEL, "1", formula, define=tables["define"])
+
+
+def test_a_clocks_functions_of_time():
+    kernel = {"latex": r"g(t) e^{-\mathrm{lam} t} + G(t) + \bar{G}(t)"}
+    assert judged(spare(), "q[1,0] + 1/s", "laplace(f)", define={"f": kernel})
+
+
 def test_a_subscript_that_splits_two_ways_is_refused():
     model = graph("S1 up: S11 a\nS11 up: S1 a", parameters={"a": 1})
     with pytest.raises(reliasym.InputError, match=r"p\[1,11\] or p\[11,1\]"):
         reading("p_{111}", model)
+
+
+@settings(max_examples=40)
+@given(graphs())
+def test_a_reports_symbols_mean_the_same_when_pasted_back(drawn):
+    model = drawn.model()
+    try:
+        analysis = analyse(model)
+    except reliasym.NoExactSolutionError:
+        reject()
+    assume(not analysis.process.expanded)
+    kernel, claims = analysis.kernel, []
+    for epoch in (*analysis.renewal.epochs.values(), *analysis.failure.epochs.values()):
+        chances = [kernel.probability(epoch, target) for target in epoch.exits_by_target]
+        times = [each.of_kind(WEIGHTED[each.kind]) for each in chances]
+        for each in (*chances, *times, *[kernel.duration(epoch)] * bool(chances)):
+            claims.append({"quantity": each.name, "latex": in_latex(Notation(model, kernel).symbol(each))})
+    assume(claims)
+    assert reliasym.verify(model, claims)
+
+
+@pytest.mark.parametrize(
+    ("names", "labels"),
+    [
+        (("S1", "S2", "broken"), "123"),
+        (("working", "S0", "S1"), "201"),
+        (("working", "standby", "broken"), "012"),
+        (("S1", "S2", "F"), "12F"),
+    ],
+)
+def test_a_reports_subscripts_name_the_same_states_in_a_claim(names, labels):
+    model = graph(
+        "{0} up: {1} a\n{1} up: {2} b, {0} a\n{2} failed".format(*names), parameters={"a": 1, "b": 2}
+    )
+    printed = f"p_{{{labels[1:]}}}"
+    assert printed in reliasym.derive(model).latex(figures=False).replace(r"\mathrm{F}", "F")
+    assert judged(model, "b/(a + b)", latex=printed)
 
 
 def test_the_reading_is_echoed():

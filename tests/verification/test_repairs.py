@@ -8,7 +8,7 @@ from graphs import graphs
 from hypothesis import assume, given, reject, settings
 from hypothesis import strategies as st
 from support import PAPERS
-from verification.systems import judged, spare
+from verification.systems import judged, race, spare
 
 import reliasym
 from reliasym.derivation.analysis import analyse
@@ -41,6 +41,24 @@ def test_slips(name):
     verdict = judged("cold_standby", "mtsf", formula)
     assert len(verdict.edits) == len(SLIPS[name])
     assert judged("cold_standby", f"({N})/({D})", verdict.suggestion)
+
+
+@pytest.mark.parametrize(
+    ("model", "quantity", "printed", "case", "repaired"),
+    [
+        (spare, "p[1,0]", "exp(lam*T)", "fixed", "exp(-lam*T)"),
+        (spare, "p[1,0]", "(1 + lam/r)^k", "erlang", "(1 + lam/r)^(-k)"),
+        (spare, "q[1,0]", "lst(G, lam)", None, "lst(G, lam + s)"),
+        (spare, "mu[1]", "lst(G, lam)/lam", None, "(1 - lst(G, lam))/lam"),
+        (spare, "mu[1]", "sum(r^j/(r + lam)^(j + 1), j, 0, k)", "erlang", "j, 0, k - 1)"),
+        (race, "p[1,0]", "integral(density(G))", None, "integral(density(G)*survival(H))"),
+        (spare, "lam*availability", "lam - lam*busy", None, "lam - lam*unavailability"),
+    ],
+)
+def test_slips_in_particular_forms(model, quantity, printed, case, repaired):
+    verdict = judged(model(), quantity, printed, **({"case": case} if case else {}))
+    assert verdict.suggestion.endswith(repaired)
+    assert len(verdict.edits) == 1
 
 
 def test_a_slip_inside_a_transform():

@@ -143,21 +143,23 @@ class Notation:
         return self.letters.clocks[clocks[int(symbol.indices[2]) - 1]][0]
 
     def _passed(self, symbol: Atom) -> Box:
+        """The papers' round brackets stand for one path. Square ones stand for every route."""
         if symbol.indices[0].startswith("?"):
             return fenced(self.letters["k"])
         if self.kernel is None:
-            return fenced(upright("•"))
+            return fenced(upright("•"), "[]")
         process = self.kernel.process
         epoch = self.kernel.entry(symbol.of_kind(symbol.kind.rstrip("*~^"))).epoch
         target = process.by_label[symbol.indices[1]]
-        passed = (
-            [process.label(each) for each in sorted(epoch.via(target))]
-            if target in epoch.exits_by_target
-            else []
-        )
+        if target not in epoch.exits_by_target:
+            return fenced(upright("∅"), "[]")
+        path = epoch.only_path(target)
+        passed = [process.label(each) for each in path or sorted(epoch.via(target))]
         if len(passed) > _MOST_PASSED:
             passed = [passed[0], "…", passed[-1]]
-        return fenced(self.index(*passed or "∅", commas=True))
+        if not path:
+            self.used.add("routes")
+        return fenced(self.index(*passed or "∅", commas=True), "()" if path else "[]")
 
 
 def reward_kinds(model: Declarations) -> dict[str, str]:

@@ -59,7 +59,8 @@ def _densities(out: Writer, entries: Entries) -> None:
         )
         if any(each.kind == "P" for each in entries.chances):
             out.say("Where a clock keeps its age, the transition runs on to the next regeneration, and a")
-            out.say("superscript lists the states that it may pass on the way.")
+            out.say("superscript lists the states on the way. In square brackets it stands for the sum over")
+            out.say("all routes, a direct one included.")
         if any(each.kind == "Pf" for each in entries.chances):
             out.say("A hat marks an entry that is cut short by a system failure.")
         out.say("The densities are")

@@ -19,7 +19,7 @@ _LONGEST_TEXT = 300
 # The kinds of atom, their indices, and their meaning, in which I, J and K stand for states.
 _ATOMS = (
     ("p~ p^", "ij", "p.d.f. and c.d.f. of the time to a first jump from I, if it leads to J"),
-    ("P~ P^", "ij", "the same up to the next regeneration, in J, directly or through states K"),
+    ("P~ P^", "ij", "the same up to the next regeneration, in J, by way of the states K in turn"),
     ("p P", "ij", "probability of that transition"),
     ("m M", "ij", "its share of the mean time"),
     ("mu~ mu", "i", "probability that the sojourn in I has not ended, and its mean length"),
@@ -105,6 +105,15 @@ def _symbols(out: Writer, used: set[str]) -> Iterator[tuple[Inline, Inline]]:
             states = [out.notation.state(f"?{word.lower()}") for word in words if word in "IJK"]
             wording = " ".join("{}" if word in "IJK" else word for word in words).replace(" ,", ",")
             yield joined(boxes.COMMA, map(out.box, shown)), out.text(wording, *states)
+    if "routes" in used:
+        letters = out.notation.letters
+        every = boxes.Script(letters["p"], out.notation.index("?i", "?j"), fenced(letters["k"], "[]"))
+        yield (
+            every,
+            out.text(
+                "square brackets: by all routes, which may pass the states {}", out.notation.state("?k")
+            ),
+        )
     if "generator" in used:
         yield (
             row(boxes.Script(Glyph("Q", "bold"), out.notation.index("?n"))),
