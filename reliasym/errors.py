@@ -1,6 +1,7 @@
 """The errors and warnings that reliasym raises."""
 
 import difflib
+import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -59,11 +60,15 @@ def shorten(text: str, width: int = 60) -> str:
 def unknown(kind: str, name: str, known: Iterable[str]) -> str:
     """The message for a name that is not among the known ones, with the nearest of them."""
     names = list(known)
-    by_folded = {each.casefold(): each for each in reversed(names)}
+    by_folded = {_folded(each): each for each in reversed(names)}
     message = f"unknown {kind} '{shorten(name)}'"
-    if close := difflib.get_close_matches(name.casefold()[:100], by_folded, n=1, cutoff=0.5):
+    if close := difflib.get_close_matches(_folded(name)[:100], by_folded, n=1, cutoff=0.5):
         return f"{message}; did you mean '{shorten(by_folded[close[0]])}'?"
     if not names:
         return f"{message}; none is declared"
     listed = ", ".join(map(shorten, names[:12]))
     return f"{message}; choose from {listed}{', …' if len(names) > 12 else ''}"
+
+
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFKC", name).casefold()

@@ -25,7 +25,7 @@ def write_outputs(
     path = Path()
     try:
         for path in files:
-            _check_replaceable(path, force, ours)
+            check_replaceable(path, force, ours)
         for path, content in files.items():
             target = path.resolve()  # through a link, as an ordinary write would go
             target.parent.mkdir(parents=True, exist_ok=True)
@@ -46,12 +46,17 @@ def write_outputs(
                 draft.unlink()
 
 
-def _check_replaceable(path: Path, force: bool, ours: Callable[[bytes], bool]) -> None:
-    if not path.exists():
-        return
-    if not path.is_file():
-        raise InputError(
-            f"cannot write {path}: it is {'a folder' if path.is_dir() else 'not a regular file'}"
-        )
-    if not force and not ours(path.read_bytes()):
-        raise InputError(f"{path} exists and may hold your own work; choose another name, or pass --force")
+def check_replaceable(path: Path, force: bool, ours: Callable[[bytes], bool] = has_mark) -> None:
+    try:
+        if not path.exists():
+            return
+        if not path.is_file():
+            raise InputError(
+                f"cannot write {path}: it is {'a folder' if path.is_dir() else 'not a regular file'}"
+            )
+        if not force and not ours(path.read_bytes()):
+            raise InputError(
+                f"{path} exists and may hold your own work; choose another name, or pass --force"
+            )
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}") from None

@@ -3,6 +3,7 @@
 import io
 import json
 import math
+import os
 import sys
 import threading
 import time
@@ -25,8 +26,20 @@ class Commands(click.Group):
     def main(self, *arguments: Any, **options: Any) -> Any:
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):  # a console that cannot show λ must not stop the run
-                stream.reconfigure(errors="backslashreplace")
+                is_chosen = stream.isatty() or "PYTHONIOENCODING" in os.environ
+                stream.reconfigure(encoding=None if is_chosen else "utf-8", errors="backslashreplace")
         return super().main(*arguments, **options)
+
+    def resolve_command(self, context: click.Context, arguments: list[str]) -> Any:
+        """Of an option that is given twice, Click alone would keep the last value and drop the first."""
+        name, command, rest = super().resolve_command(context, arguments)
+        if command and not context.resilient_parsing:
+            trial = click.Context(command, context, name, resilient_parsing=True)
+            given = command.make_parser(trial).parse_args(list(rest))[2]
+            for option in (each for each in given if isinstance(each, click.Option)):
+                if not (option.multiple or option.is_flag) and given.count(option) > 1:
+                    raise InputError(f"{option.opts[-1]} can be given only once here")
+        return name, command, rest
 
     def invoke(self, context: click.Context) -> Any:
         with warnings.catch_warnings():

@@ -9,7 +9,7 @@ import click
 
 from reliasym.cli import options
 from reliasym.cli.console import note, progress
-from reliasym.outputs import write_outputs
+from reliasym.outputs import check_replaceable, write_outputs
 
 
 @contextmanager
@@ -64,6 +64,9 @@ def derive(
     model = options.open_model(source)
     if templates:
         pages.check_templates(templates)
+
+    if pdf:  # it is written last, and must not be refused once the rest has been
+        check_replaceable(Path(output, f"{model.name}.pdf"), force)
 
     def write(contents: dict[str, str] | dict[str, bytes]) -> None:
         files = {Path(output, f"{model.name}.{suffix}"): each for suffix, each in contents.items()}

@@ -1,5 +1,6 @@
 """`eval` and `generate`."""
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -87,6 +88,7 @@ def generate(
     if output == "-":
         click.echo(text.encode(), nl=False)
         return
-    path = Path(output or f"output/{model.name}.py")
+    importable = re.sub(r"\W|^(?=\d)", "_", model.name)
+    path = Path(output or f"output/{importable}.py")
     write_outputs({path: text}, force)
     note(f"wrote {path}")

@@ -20,7 +20,7 @@ _SUFFIXES = {"prism": (".sm", ".prism", ".pm"), "dot": (".dot", ".gv")}
     "--format",
     "language",
     type=click.Choice(list(_SUFFIXES), case_sensitive=False),
-    help="The default goes by FILE's suffix, or else is prism.",
+    help="The default goes by FILE's suffix, and is prism without one.",
 )
 @click.option("-o", "--output", metavar="FILE", help="The default is output/NAME.sm or output/NAME.dot.")
 @options.force_option
@@ -38,7 +38,11 @@ def export(
     from reliasym.model.settings import parameter_values
 
     model = options.open_model(source)
-    language = language or ("dot" if Path(output or "").suffix.casefold() in _SUFFIXES["dot"] else "prism")
+    suffix = Path(output or "").suffix.casefold() or ".sm"
+    language = language or next((name for name, each in _SUFFIXES.items() if suffix in each), None)
+    if language is None:
+        known = ", ".join(each for group in _SUFFIXES.values() for each in group)
+        raise InputError(f"{output}: name a file that ends in one of {known}, or give --format")
     path = Path(output or f"output/{model.name}{_SUFFIXES[language][0]}")
     if language == "dot":
         files = {path: to_dot(model)}

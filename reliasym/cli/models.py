@@ -47,7 +47,8 @@ def new(file: str, original: str | None, force: bool) -> None:
     starter = resources.locate(original) if original else resources.TEMPLATES / "new_model.toml"
     # A model file is there to be edited, so even one that began here is never replaced unasked.
     write_outputs({path: starter.read_bytes()}, force, ours=lambda _: False)
-    note(f"wrote {path}; next: reliasym check {path}")
+    typed = f'"{path}"' if " " in str(path) else path
+    note(f"wrote {path}; next: reliasym check {typed}")
 
 
 @click.command()

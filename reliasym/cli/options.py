@@ -44,12 +44,14 @@ def chosen_case(model: "Model", case: str | None) -> str | None:
 
 
 def assignments(settings: Sequence[str], option: str = "--set") -> dict[str, str]:
-    """NAME=VALUE pairs. A later one replaces an earlier one with the same name."""
-    values = {}
+    """NAME=VALUE pairs."""
+    values: dict[str, str] = {}
     for setting in settings:
         name, equals, value = setting.partition("=")
         if not equals or not name.strip():
             raise InputError(f"{option} {shorten(setting)}: expected NAME=VALUE, as in {option} alpha=0.05")
+        if name.strip() in values:
+            raise InputError(f"{option}: {shorten(name.strip())} is given twice")
         values[name.strip()] = value
     return values
 

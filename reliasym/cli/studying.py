@@ -25,7 +25,7 @@ def _text(formula: "Expr | None") -> str | None:
 
 @click.command()
 @options.model_argument
-@varying.single("--measure", metavar="NAME", default=["availability"], show_default=True, help="The measure.")
+@click.option("--measure", metavar="NAME", default="availability", show_default=True, help="The measure.")
 @click.option("--formulas", is_flag=True, help="Also give each derivative as a formula.")
 @options.case_option
 @options.set_option
@@ -61,8 +61,8 @@ def sensitivity(
 
 @click.command()
 @options.model_argument
-@varying.single("--minimize", metavar="MEASURE", help="The measure to make least.")
-@varying.single("--maximize", metavar="MEASURE", help="The measure to make greatest.")
+@click.option("--minimize", metavar="MEASURE", help="The measure to make least.")
+@click.option("--maximize", metavar="MEASURE", help="The measure to make greatest.")
 @click.option(
     "--vary",
     metavar="NAME=LOW:HIGH",
@@ -124,10 +124,10 @@ def optimize(
 
 @click.command("break-even")
 @options.model_argument
-@varying.single(
+@click.option(
     "--vary", metavar="NAME[=LOW:HIGH]", required=True, help="The parameter to solve for, and where to look."
 )
-@varying.single("--measure", metavar="NAME", default=["profit"], show_default=True, help="The measure.")
+@click.option("--measure", metavar="NAME", default="profit", show_default=True, help="The measure.")
 @click.option(
     "--level", metavar="VALUE", default="0", show_default=True, help="The value that it should take."
 )

@@ -17,7 +17,7 @@ _SMOOTH = 201  # points of a drawn curve; time-dependent values cost too much fo
 
 @click.command()
 @options.model_argument
-@varying.single("--vary", metavar="NAME=RANGE", help="The parameter along the axis.")
+@click.option("--vary", metavar="NAME=RANGE", help="The parameter along the axis.")
 @click.option(
     "--measure",
     "measures",
@@ -25,8 +25,8 @@ _SMOOTH = 201  # points of a drawn curve; time-dependent values cost too much fo
     multiple=True,
     help="Repeats. The default is mtsf and availability, or with --time, reliability and point_availability.",
 )
-@varying.single("--family", metavar="NAME=RANGE", help="A second parameter, with a curve for each value.")
-@varying.single("--time", metavar="RANGE", help="The times along the axis; with --vary, one time.")
+@click.option("--family", metavar="NAME=RANGE", help="A second parameter, with a curve for each value.")
+@click.option("--time", metavar="RANGE", help="The times along the axis; with --vary, one time.")
 @click.option("--case", "cases", multiple=True, help="The case; the default is the first. Repeats.")
 @options.set_option
 @click.option("-o", "--output", metavar="FILE", help="A .csv, .png, .pdf or .svg file; - prints CSV.")

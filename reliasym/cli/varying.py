@@ -1,7 +1,6 @@
 """Reading what a study varies: NAME=LOW:HIGH[:COUNT][:log], or NAME=V1,V2,..."""
 
 import re
-from functools import partial
 from typing import NamedTuple
 
 import click
@@ -9,17 +8,9 @@ import click
 from reliasym import limits
 from reliasym.cli import options
 from reliasym.errors import InputError, shorten
+from reliasym.text.tokens import refuse_decimal_commas
 
-
-def _only(_: click.Context, option: click.Parameter, given: tuple[str, ...]) -> str | None:
-    if len(given) > 1:
-        raise InputError(f"{option.opts[0]} can be given only once here")
-    return given[0] if given else None
-
-
-# An option that other commands repeat. Click alone would keep the last value and drop the rest.
-single = partial(click.option, multiple=True, callback=_only)
-time_option = single(
+time_option = click.option(
     "--time", metavar="T", help="The time, for reliability, unreliability and point_availability."
 )
 
@@ -73,8 +64,10 @@ def axis(text: str, option: str, count: int, whole: str | None = None) -> Axis:
 
 
 def _listed(text: str, option: str) -> list[float]:
-    if re.search(r",0\d", text):
-        raise InputError(f"{option}: {shorten(text)} seems to have a decimal comma; write 0.05, not 0,05")
+    try:
+        refuse_decimal_commas(text)
+    except InputError as error:
+        raise InputError(f"{option}: {error}") from None
     if re.search(r";|\.\.|…|^\s*[\d.]+\s*[-–]\s*[\d.]+\s*$", text):
         raise InputError(f"{option}: write a range as LOW:HIGH and a list as 1,2,5, not '{shorten(text)}'")
     return [options.number(each, option) for each in text.split(",")]

@@ -9,6 +9,7 @@ from reliasym.errors import InputError, unknown
 from reliasym.model.expressions import Resolver, to_sympy, to_text
 from reliasym.model.parts import Distribution
 from reliasym.text.parser import FUNCTIONS, parse
+from reliasym.text.tokens import refuse_decimal_commas
 from reliasym.text.tree import Call
 
 # Each argument's name and domain. A rate may be 0: such a clock never fires.
@@ -37,6 +38,8 @@ def read_distribution(text: str, resolve: Resolver) -> Distribution:
     if family not in FAMILIES:
         if family == "exp":
             raise InputError("unknown distribution 'exp'; did you mean 'exponential'?")
+        if family in ("general", "arbitrary", "any"):
+            raise InputError("a general clock has no distribution; write it as G = {} under [clocks]")
         raise InputError(unknown("distribution", head.strip(), FAMILIES))
     tree = parse(family + bracket + rest, (family, *FUNCTIONS))
     if not isinstance(tree, Call):
@@ -49,6 +52,8 @@ def read_distribution(text: str, resolve: Resolver) -> Distribution:
         raise InputError(f"expected {_usage(family)}, but the number of arguments is {count}{hint}")
     if re.search(r"(?<![\w.])0,\d", rest) and family == "hypoexponential":
         raise InputError("this looks like a decimal comma; write 0.5, or put a space after the comma")
+    if family == "hypoexponential":
+        refuse_decimal_commas(rest.rstrip(") "))
     arguments = tuple(to_sympy(each, resolve) for each in tree.arguments)
     if family == "uniform" and arguments[0] == arguments[1]:
         raise InputError(f"a uniform time with equal ends is deterministic({to_text(arguments[0])})")

@@ -16,6 +16,8 @@ def check_latex(latex: str) -> None:
     """Raises unless the text is one well-formed symbol: letters with accents, subscripts and superscripts."""
     if len(latex) > _LONGEST:
         raise InputError(f"the LaTeX for a symbol is past the limit of {_LONGEST} characters")
+    if re.search(r"[\a-\r][A-Za-z]", latex):
+        raise InputError("the LaTeX has lost a backslash; put it in single quotes, or in Python a raw string")
     tokens = re.findall(r"\\[A-Za-z]+|\S", latex)[::-1]
     _sequence(tokens)
     if tokens:

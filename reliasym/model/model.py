@@ -6,9 +6,10 @@ from pathlib import Path
 
 from reliasym import resources
 from reliasym.errors import InputError, Problem
+from reliasym.model.doubts import doubts
 from reliasym.model.parts import BUILT_IN_MEASURES, Declarations
 from reliasym.model.reading import read_declarations
-from reliasym.model.validation import doubts, validate
+from reliasym.model.validation import validate
 from reliasym.model.writing import to_toml
 from reliasym.text.document import Document, parse_document, read_document
 

@@ -72,7 +72,7 @@ def _parameter(name: str, field: Field, resolve: Resolver) -> Parameter:
     value = read_expression(given, resolve) if given.given else None
     derived = value is not None and bool(value.free_symbols)
     latex = keys["latex"].text()
-    keys["latex"].attempt(lambda: check_latex(latex))
+    keys["latex"].attempt(lambda: check_latex(str(keys["latex"].value or "")))
     return Parameter(
         name,
         default=None if derived else value,

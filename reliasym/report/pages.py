@@ -2,6 +2,7 @@
 
 import re
 import traceback
+import warnings
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
@@ -9,7 +10,7 @@ from typing import Any
 import jinja2
 
 from reliasym import rendering, resources
-from reliasym.errors import InputError, Problem
+from reliasym.errors import InputError, ModelWarning, Problem
 from reliasym.outputs import MARK
 from reliasym.report.document import Display, Document, Reference, Text
 from reliasym.report.escaping import html_text, latex_text
@@ -44,7 +45,11 @@ def to_latex(document: Document, fragment: bool = False, templates: Path | None 
         "columns": lambda table: column_widths(table, measure + _NUMBER_ROOM),
     }
     name = f"latex/{'fragment' if fragment else 'derivation'}.tex.jinja"
-    return f"% {_STAMP}\n{_render(name, document, filters, templates)}"
+    text = _render(name, document, filters, templates)
+    if lacking := re.search(r"\{\[\}U\+([0-9A-F]+)\{\]\}", text):
+        message = f"TeX's standard fonts lack '{chr(int(lacking[1], 16))}', so the LaTeX gives its code point"
+        warnings.warn(f"{message}; the HTML report shows any script", ModelWarning, 2)
+    return f"% {_STAMP}\n{text}"
 
 
 def to_html(document: Document, fragment: bool = False, templates: Path | None = None) -> str:

@@ -14,7 +14,7 @@ from reliasym.derivation.process import state_labels
 from reliasym.derivation.readable import Detail, Readable
 from reliasym.derivation.repeats import name_repeats
 from reliasym.errors import shorten
-from reliasym.model.parts import Declarations
+from reliasym.model.parts import TIME_MEASURES, Declarations
 from reliasym.report.document import Document
 from reliasym.report.entries import Entries
 from reliasym.report.maths.ordering import Ordering
@@ -53,9 +53,10 @@ def _results(outline: Outline) -> Iterator[_Result]:
 
 
 def _result(heading: str, readable: Readable, entries: Entries, detail: Detail, outline: Outline) -> _Result:
-    """The kernel's level has every measure. A case has the MTSF and the first other, where they are short."""
+    """The kernel's level has every measure. Unless some were chosen, a case has the MTSF and one other."""
     analysis, whole = readable.analysis, detail == "kernel"
-    names = ["mtsf"] * entries.lifetime + list(entries.rewards)[: _MOST_MEASURES if whole else 1]
+    is_chosen = not set(outline.model.measure_names) <= set(outline.measures)
+    names = ["mtsf"] * entries.lifetime + list(entries.rewards)[: _MOST_MEASURES if whole or is_chosen else 1]
     found: dict[Expr, Expr] = {Symbol(e): S.Zero for e in names if e != "mtsf" and not entries.earns(e)}
     if entries.lifetime and not analysis.failure.is_certain:
         found[Symbol("mtsf")] = S.Infinity
@@ -72,11 +73,16 @@ def _result(heading: str, readable: Readable, entries: Entries, detail: Detail, 
     formulas = [*((Symbol(e), found[Symbol(e)]) for e in names if Symbol(e) in found), *shared.items()]
     if whole:
         declared = combined_measures(analysis, outline.measures).items()
-        formulas += [e for e in declared if e[0].name in outline.model.measures][:_MOST_MEASURES]
+        formulas += [e for e in declared if is_chosen or e[0].name in outline.model.measures][:_MOST_MEASURES]
     heading += "".join(f", for {name} = {value} only" for name, value in analysis.fixed.items())
     missing = ", ".join(shorten(name) for name in names if Symbol(name) not in found)
     where = "too long as one quotient; the report gives named steps" if whole else "too long to print here"
-    return _Result(heading, readable, formulas, missing and f"{missing}: {where}")
+    remarks = [f"{missing}: {where}"] if missing else []
+    if reported := [
+        e for e in ("ttf_variance", *TIME_MEASURES) if e in outline.measures and whole and is_chosen
+    ]:
+        remarks.append(f"{', '.join(reported)}: see the report")
+    return _Result(heading, readable, formulas, "; ".join(remarks))
 
 
 class _Printer(StrPrinter):  # type: ignore[misc]

@@ -111,4 +111,10 @@ def _limit(search: Search, best: Floats, axis: int) -> str | None:
         if x == bound or (is_open and search.is_no_worse(moved(bound + (x - bound) / 1000), best)):
             return side
     step = 1 if search.whole[axis] else 1e-6 * search.scales(best)[axis]
-    return "edge" if inf in (search.value(moved(x - step)), search.value(moved(x + step))) else None
+    # A single value can be left out too, as where two fixed times tie.
+    near = [
+        x - step,
+        x + step,
+        *(e for digits in range(1, 11) if abs((e := float(f"{x:.{digits}g}")) - x) < step),
+    ]
+    return "edge" if any(search.value(moved(each)) == inf for each in near) else None

@@ -41,7 +41,8 @@ def write_csv(sweep: Sweep, path: Path, force: bool) -> None:
 
     A table is ours only while it matches the checksum: once edited, it is the user's.
     """
-    content, receipt = csv_text(sweep).encode(), path.with_name(f".{path.name}.reliasym")
+    text, receipt = csv_text(sweep), path.with_name(f".{path.name}.reliasym")
+    content = text.encode("utf-8" if text.isascii() else "utf-8-sig")  # Excel needs the mark to show λ
 
     def ours(found: bytes) -> bool:
         if found == content or found.startswith(f"{MARK}: sha256 ".encode()):

@@ -12,8 +12,8 @@ from pathlib import Path
 
 from reliasym import limits
 from reliasym.errors import InputError, ModelWarning, Problem, shorten
-from reliasym.text.layout import key_lines, mend
-from reliasym.text.tokens import CURLY_QUOTES
+from reliasym.text.layout import key_lines, mend, misreadings
+from reliasym.text.tokens import CURLY_QUOTES, comma_in_number
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -110,6 +110,8 @@ def parse_document(source: str, file: str) -> Document:
         ) from None
     if not data:
         raise InputError(Problem("the file is empty", file=file))
+    if problems := [Problem(message, file=file, line=line) for line, message in misreadings(text)]:
+        raise InputError(*problems)
     return Document(file, text, data)
 
 
@@ -127,7 +129,11 @@ def _cause(complaint: str, line: str) -> str:
     if any(quote in outside_strings for quote in CURLY_QUOTES):
         return 'curly quotes, as word processors type them; use straight ones: "'
     if comma := re.search(r"=\s*([-+]?\d+),(\d+)", outside_strings):
-        return f"{comma[1]},{comma[2]} has a decimal comma; write {comma[1]}.{comma[2]}"
+        return comma_in_number(comma[1], comma[2])
+    if re.match(r"\[+[^\]]*\w\s+\w[^=]*$|[\w.]+\s+\w[\w ]*=", outside_strings):
+        return 'a name with a space in it needs quotes, as in [states."both up"]'
+    if re.search(r",\s*\}", outside_strings) or outside_strings.count("{") > outside_strings.count("}"):
+        return "a table in { } is written on one line, with no comma before its }"
     if re.search("twice|overwrite|Duplicate|redefine", complaint):
         return "a name is used twice; rename or remove one of the two"
     if "Unescaped" in complaint or "Invalid hex" in complaint:

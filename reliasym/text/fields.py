@@ -2,7 +2,7 @@
 
 import unicodedata
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from numbers import Real
 from typing import TypeVar
@@ -66,6 +66,12 @@ class Field:
             key = name.casefold()
             if key not in fields:
                 field.fail(unknown("key", name, keys))
+            elif isinstance(old := fields[key].value, Mapping) and isinstance(new := field.value, Mapping):
+                for both in (
+                    each for each in new if each in old
+                ):  # [states.S1] beside [States.S2] is one table
+                    field.child(both, None).fail("the name is used twice")
+                fields[key] = replace(fields[key], value={**old, **new})
             elif fields[key].given:
                 field.fail(f"the key '{key}' is used twice")
             else:

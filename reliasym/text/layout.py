@@ -5,15 +5,22 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from reliasym.errors import KeyPath
+from reliasym.errors import InputError, KeyPath
+from reliasym.text.tokens import refuse_decimal_commas
 
+_COMMENT = r"\#[^\n]*"
+_STRING = r'''"""(?:[^\\]|\\.)*?"{3,5} | \'\'\'.*?\'{3,5} | "(?:[^"\\\n]|\\.)*+" | \'[^\'\n]*+\' '''
 _PIECE = re.compile(
-    r'''(?P<comment>\#[^\n]*)
-      | (?P<string>"""(?:[^\\]|\\.)*?"{3,5} | \'\'\'.*?\'{3,5} | "(?:[^"\\\n]|\\.)*+" | \'[^\'\n]*+\')
+    rf"(?P<comment>{_COMMENT}) | (?P<string>{_STRING})"
+    + r"""
       | (?P<mark>[\n=,\[\]{}])
-      | (?P<bare>[^\s=,\[\]{}\#"\'](?:[^\n=,\[\]{}\#"\']*[^\s=,\[\]{}\#"\'])?)''',
+      | (?P<bare>[^\s=,\[\]{}\#"\'](?:[^\n=,\[\]{}\#"\']*[^\s=,\[\]{}\#"\'])?)""",
     re.VERBOSE | re.DOTALL,
 )
+# LaTeX commands that begin with one of TOML's escapes.
+_LOST_BACKSLASH = re.compile(r"\\(?:beta|bar|frac|nu|rho|right|tau|text|theta|tilde|times)(?![A-Za-z])")
+_MAY_MISLEAD = re.compile(r"\\|\d,\d")
+_SUSPECT = re.compile(rf"{_COMMENT} | {_STRING} | \[[-+\d\s.,eE]*+\]", re.VERBOSE | re.DOTALL)
 _TOML_NUMBER = re.compile(r"[-+]?(0|[1-9][0-9_]*)(\.[0-9_]+)?([eE][-+]?[0-9]+)?")
 _ARITHMETIC = re.compile(r"[-+−–.0-9][-+−–.0-9eE/*×·^ ⁻⁰¹²³⁴⁵⁶⁷⁸⁹]*")
 
@@ -101,6 +108,23 @@ def key_lines(text: str) -> dict[KeyPath, int]:
         for depth in range(1, len(word.path) + 1):
             lines.setdefault(word.path[:depth], word.line)
     return lines
+
+
+def misreadings(text: str) -> Iterator[tuple[int, str]]:
+    """The lines on which valid TOML does not say what was meant, and why."""
+    line, done = 1, 0
+    for match in _SUSPECT.finditer(text) if _MAY_MISLEAD.search(text) else ():
+        line, done = line + text.count("\n", done, match.start()), match.start()
+        if match[0][0] == '"' and (lost := _LOST_BACKSLASH.search(match[0].replace("\\\\", ""))):
+            yield (
+                line,
+                f"between double quotes, {lost[0]} loses its backslash; use single quotes: '{lost[0]}'",
+            )
+        elif match[0][0] == "[":
+            try:
+                refuse_decimal_commas(match[0][1:-1])
+            except InputError as error:
+                yield line, str(error)
 
 
 def mend(text: str) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 from reliasym import limits
 from reliasym.errors import InputError, shorten
-from reliasym.text.tokens import Token, exact_number, tokenize
+from reliasym.text.tokens import Token, comma_in_number, exact_number, tokenize
 from reliasym.text.tree import Call, Indexed, Name, Number, Power, Product, Sum, Tree
 
 FUNCTIONS = ("exp", "log", "sqrt")
@@ -48,7 +48,7 @@ class _Parser:
             self.at += 1
         elif token.text == "," and before.kind == self.tokens[self.at + 1].kind == "number":
             after = self.tokens[self.at + 1].text
-            raise InputError(f"{before.text},{after} has a decimal comma; write {before.text}.{after}")
+            raise InputError(comma_in_number(before.text, after, self.tokens[self.at + 2].text == ","))
         elif token.kind == "end":
             raise InputError(f"a closing {bracket} is missing")
         elif token.kind == "number":
@@ -92,7 +92,7 @@ class _Parser:
             if ahead[1].kind != "indexed":
                 raise InputError(
                     f"({inside}) after {name} is ambiguous: {name} is no function, so leave out an argument, "
-                    "or write * for a product"
+                    f"or write * for a product; the functions are {', '.join(self.functions)}"
                 )
 
     def at_juxtaposed_factor(self) -> bool:

@@ -34,7 +34,10 @@ class Token(NamedTuple):
 
 def tokenize(source: str, indexed: Collection[str] = ()) -> list[Token]:
     """The tokens of `source`. A name in `indexed` takes the square brackets after it as its indices."""
-    text = unicodedata.normalize("NFC", source).translate(_PLAIN)
+    refuse_raised_point(source)
+    if re.search(r"√(?!\s*[(\[{])", source):
+        raise InputError("√ needs brackets round what it covers, as in √(2*a)")
+    text = re.sub(r"_\{(\w+)\}", r"_\1", unicodedata.normalize("NFC", source).translate(_PLAIN))
     tokens: list[Token] = []
     at = _skip_space(text, 0)
     while at < len(text):
@@ -55,6 +58,34 @@ def tokenize(source: str, indexed: Collection[str] = ()) -> list[Token]:
             tokens.append(Token("name", word))
         at = _skip_space(text, at)
     return [*tokens, Token("end", "")]
+
+
+def comma_in_number(before: str, after: str, more: bool = False) -> str:
+    """The message for it. `more` says that another comma follows."""
+    before, after = shorten(before), shorten(after)
+    if more:
+        return "expected one number, with no comma in it"
+    message = f"{before},{after} has a decimal comma; write {before}.{after}"
+    marks_thousands = len(after) == 3 and before.strip("+-0")
+    return f"{message}, or {before}{after} if the comma marks thousands" if marks_thousands else message
+
+
+def refuse_raised_point(source: str) -> None:
+    """Older journals print 0·05 for 0.05."""
+    if found := re.search(rf"(?<![\w.^])([0-9]+)[·⋅∙•](?!10\s*[\^⁻{SUPERSCRIPTS}])([0-9]+)", source):
+        whole, rest = shorten(found[1]), shorten(found[2])
+        raise InputError(
+            f"{shorten(found[0])} is ambiguous: write {whole}.{rest}, or {whole}*{rest} for a product"
+        )
+
+
+def refuse_decimal_commas(listed: str) -> None:
+    """In a list of numbers they show by a leading zero, or as the commas with no space among others."""
+    groups = re.split(r",[ \t]+", listed.strip())
+    is_mixed = len(groups) > 1 and all(re.fullmatch(r"[-+]?\d+(,\d+)?", each) for each in groups)
+    if found := re.search(r"(?<![\w.])(\d+),(\d+)" if is_mixed else r"(?<![\w.])(\d+),(0\d+)", listed):
+        message = comma_in_number(found[1], found[2])
+        raise InputError(f"{message}. If these are two numbers, put a space after the comma")
 
 
 def exact_number(text: str) -> Fraction:

@@ -12,6 +12,7 @@ import lark
 from reliasym import limits
 from reliasym.errors import InputError, shorten
 from reliasym.text.names import GREEK, SUPERSCRIPTS
+from reliasym.text.tokens import refuse_raised_point
 
 _COMMANDS = {
     **GREEK,
@@ -66,6 +67,7 @@ def parse_latex(source: str, is_word: Callable[[str], bool]) -> lark.Tree[lark.T
 
 
 def _plain(source: str) -> str:
+    refuse_raised_point(re.sub(r"\s*\\cdot\s*(?=0\d)|(?<=\b0)\s*\\cdot\s*", "·", source))
     text = re.sub(r"[₀-₉]+", r"_{\g<0>}", source)
     text = re.sub(rf"⁻?[{SUPERSCRIPTS}]+", r"^{\g<0>}", text)
     text = _EQUATION_NUMBER.sub(" ", unicodedata.normalize("NFKC", text).translate(_SIGNS))

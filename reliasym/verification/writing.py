@@ -88,7 +88,11 @@ class _Writer:
             case sympy.exp() | sympy.log() | sympy.factorial():
                 return Call(type(value).__name__, (self.tree(value.args[0]),))
             case sympy.gamma():
-                return Call("Gamma", (self.tree(value.args[0]),))
+                (x,) = value.args
+                is_shifted = x.is_polynomial() and x.as_coeff_Add()[0] == 1
+                return (
+                    Call("factorial", (self.tree(x - 1),)) if is_shifted else Call("Gamma", (self.tree(x),))
+                )
             case sympy.Sum():
                 return self._sum(value)
         if value is S.Exp1:

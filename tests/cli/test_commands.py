@@ -93,6 +93,11 @@ def test_generate_writes_the_code_that_eval_runs(run, unit):
         (["eval", "unit.toml", "--set", "mu=9^9^9^9"], "mu"),
         (["eval", "unit.toml", "--time", "soon"], "--time"),
         (["eval", "unit.toml", "--time", "-1"], "not negative"),
+        (["eval", "unit.toml", "--set", "mu=1", "--set", "mu=2"], "mu is given twice"),
+        (["eval", "boiler", "--case", "a", "--case=b"], "--case can be given only once"),
+        (["eval", "unit.toml", "--time", "10,20,30"], "expected one number"),
+        (["sweep", "unit.toml", "--vary", "mu=1,5, 2,5"], "decimal comma"),
+        (["export", "unit.toml", "-o", "unit.png"], "ends in one of .sm"),
         (["new", "x", "--from", "cold"], "unknown model"),
     ],
 )
@@ -100,6 +105,25 @@ def test_bad_input_is_named_on_standard_error(run, unit, arguments, message):
     result = run(*arguments)
     assert (result.exit_code, result.stdout) == (2, "")
     assert message in result.stderr
+
+
+def test_the_measures_that_were_asked_for_are_printed_or_pointed_to(run):
+    printed = run("derive", "cold_standby_general", "--measure", "mtbf", "--measure", "ttf_variance").stdout
+    assert "mtbf = 1/failure_frequency" in printed
+    assert "ttf_variance: see the report" in printed
+
+
+def test_a_module_gets_a_name_that_can_be_imported(run):
+    run("new", "2 pumps")
+    run("generate", "2 pumps.toml")
+    assert Path("output/_2_pumps.py").exists()
+
+
+def test_a_users_pdf_is_refused_before_anything_is_written(run, unit):
+    Path("output").mkdir()
+    Path("output/unit.pdf").write_text("mine")
+    assert run("derive", unit, "--pdf").exit_code == 2
+    assert not Path("output/unit.tex").exists()
 
 
 def test_overlapping_clocks_are_named_and_pointed_to_the_simulator(run):

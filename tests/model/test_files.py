@@ -59,6 +59,7 @@ def test_another_code_page_brings_a_warning(tmp_path):
         ('["repair"]', '"repair"'),
         ('[{ to = "0", clock = "G" }]', '{ to = "0", clock = "G" }'),
         ("2*rate*share", "2rate·share"),
+        ("[states.1]", "[States.1]"),
         ("à", "a\u0300"),
     ],
 )
@@ -76,6 +77,18 @@ def test_greek_keys_need_no_quotes():
     ("clean", "typed", "line", "message"),
     [
         ("rate = 0.5", "rate = 0,5", 4, "decimal comma"),
+        ("rate = 0.5", "rate = 1,000", 4, "1000 if the comma marks thousands"),
+        ("rate = 0.5", 'rate = "0·05"', 4, "write 0.05, or 0*05"),
+        ("rate = 0.5", 'rate = "1·5×10⁻³"', 4, "write 1.5, or 1*5"),
+        ("rate = 0.5", r'rate = { latex = "\nu" }', 4, "use single quotes"),
+        ("rate = 0.5", "rate = { value = 1, }", 4, "no comma before its }"),
+        ("2*rate*share", "√rate", 12, "needs brackets"),
+        ("2*rate*share", "rate(0)", 12, "rate is no function"),
+        ("[states.1]", "[states.both down]", 13, "needs quotes"),
+        ("[measures]", "[[figures]]\nrange = [1,5, 2,5]\n[measures]", 18, "write 1.5"),
+        ("erlang(2, 3*rate)", "hypoexponential(1,5, 2,5)", 9, "write 1.5"),
+        ("erlang(2, 3*rate)", "general", 9, "G = {}"),
+        ('to = "1"', 'to = "₁"', 12, "did you mean '1'"),
         ('status = "up"', "status = “up”", 11, "curly quotes"),
         ('status = "up"', "status = up", 11, "in quotes"),
         ('status = "up"', 'status = "upp"', 11, "did you mean 'up'"),
@@ -129,6 +142,26 @@ def test_two_deterministic_clocks_that_tie():
             clocks={"A": "deterministic(2)", "B": "deterministic(4/2)"},
             states={"a": {"status": "up", "transitions": arcs}, "b": {"status": "failed"}},
         )
+
+
+@pytest.mark.parametrize(
+    ("tag", "meant"),
+    [
+        ("Repair", "'repair'"),
+        ("repiar", "'repair'"),
+        ("repair, urgent", "the list ['repair', 'urgent']"),
+        ("repair2", None),
+        ("waiting", None),
+    ],
+)
+def test_a_tag_that_just_misses_its_measure_brings_a_warning(tag, meant):
+    model = Model.from_toml(CLEAN.replace('status = "up"', f'status = "up"\ntags = "{tag}"'))
+    assert [each.message.partition("mean ")[2] for each in model.warnings] == [f"{meant}?"] * bool(meant)
+
+
+def test_a_latex_name_that_python_has_unescaped_is_refused():
+    with pytest.raises(InputError, match="lost a backslash"):
+        Model(parameters={"a": {"value": 1, "latex": "\nu"}}, states={"S0": {"status": "up"}})
 
 
 def test_doubts_are_warnings():

@@ -70,6 +70,13 @@ def test_inadmissible_corner_is_left_out():
     assert dict(found.limits) == {"p": "edge", "q": "edge"}
 
 
+def test_a_best_value_beside_a_tie_is_at_an_edge():
+    clocks = {"A": "deterministic(2)", "B": "deterministic(b)"}
+    model = graph("U up: F @A, P @B\nF failed: U 0.1\nP down: U 1", parameters={"b": 1}, clocks=clocks)
+    found = optimize(model, "availability", {"b": (0.1, 5)}, maximize=True)
+    assert (found.value, dict(found.limits)) == (pytest.approx(2 / 3), {"b": "edge"})
+
+
 def test_bound_that_can_only_be_approached():
     model = graph("A up: F 1\nF failed: A @R", parameters={"T": 1}, clocks={"R": "deterministic(T)"})
     assert dict(optimize(model, "unavailability", {"T": (0, 5)}).limits) == {"T": "lower"}
