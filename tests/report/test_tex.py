@@ -23,6 +23,7 @@ def test_a_papers_report_compiles_with_no_overfull_line(name, tmp_path):
     assert set(",".join(re.findall(r"\\usepackage(?:\[.*?\])?\{(.*?)\}", text)).split(",")) <= PACKAGES
 
 
+@pytest.mark.filterwarnings("ignore:TeX.s standard fonts")
 def test_awkward_fragments_fit_the_default_page_together(tmp_path):
     names = ["hostile", "long_rates", "cubic_cycle", "clashing_names"]
     for name in names:
@@ -38,7 +39,9 @@ def test_awkward_fragments_fit_the_default_page_together(tmp_path):
 
 @needs_program("lualatex")
 def test_lualatex(tmp_path):
-    assert faults(tmp_path, reliasym.derive(specimens.hostile()).latex(), "lualatex") == []
+    with pytest.warns(reliasym.ModelWarning, match="fonts lack"):
+        text = reliasym.derive(specimens.hostile()).latex()
+    assert faults(tmp_path, text, "lualatex") == []
 
 
 @needs_program("pdftotext")
