@@ -1187,7 +1187,7 @@ def _lobatto_rule(count: int) -> tuple[_Array, _Array]:
     The nodes include both ends, so a function cannot hide against the edge of a panel.
     """
     slope = np.polynomial.Legendre.basis(count - 1).deriv()
-    inside = slope.roots()
+    inside = slope.roots().real  # complex in type from NumPy 2.5
     nodes = np.concatenate([[-1], inside - slope(inside) / slope.deriv()(inside), [1]])
     return (nodes + 1) / 2, np.linalg.inv(np.polynomial.legendre.legvander(nodes, count - 1))
 
