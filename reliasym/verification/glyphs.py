@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 
 from reliasym.derivation.process import declared_process
 from reliasym.derivation.regeneration import until_regeneration
@@ -46,6 +47,7 @@ class Glossary:
     notation: Notation
     declared: dict[Glyph, str] = field(default_factory=dict)  # the parameters that have their own LaTeX
     chosen: dict[Glyph, Tree] = field(default_factory=dict)
+    printed: dict[Glyph, str] = field(default_factory=dict)  # parameters and clocks, as our reports set them
 
     def is_word(self, letters: str) -> bool:
         if any(glyph.letter == letters for glyph in self.chosen):
@@ -68,7 +70,12 @@ class Glossary:
         if self._chosen(glyph) or (not glyph.is_transform and self.meanings(glyph)):
             return None
         clocks, name = Names(self.notation.model.clocks), glyph.letter + glyph.subscript
-        return clocks.find(name) or clocks.find(name[0].upper() + name[1:])
+        spellings = (
+            name,
+            name[0].upper() + name[1:],
+            self.printed.get(Glyph(glyph.letter, glyph.subscript), ""),
+        )
+        return next(filter(None, map(clocks.find, spellings)), None)
 
     def is_function(self, glyph: Glyph) -> bool:
         """Whether it could have an argument: anything but a parameter or a plain entry of the kernel."""
@@ -78,7 +85,9 @@ class Glossary:
         )
 
     def meanings(self, glyph: Glyph) -> list[Tree]:
-        return self._chosen(glyph) or [*self._names(glyph), *self.entries(glyph)]
+        found = self._chosen(glyph) or [*self._names(glyph), *self.entries(glyph)]
+        name = self.printed.get(glyph, "")
+        return found or ([Name(name)] if name in self.notation.model.parameters else [])
 
     def meaning(self, glyph: Glyph) -> Tree:
         found = self.meanings(glyph)
@@ -145,8 +154,10 @@ class Glossary:
             for first, last in self._splits(subscript, 2):
                 if via:
                     kind = "mpath" if letter == "m" else "path"
-                    yield from (Indexed(kind, (first, *way, last)) for way in self._passed(via))
+                    yield from (Indexed(kind, (first, *way, last)) for way in self._passed(first, via, last))
                 elif glyph.routes:
+                    for each in () if glyph.routes == "Ø" else glyph.routes.split(","):
+                        self.notation.states.name(each)  # raises if there is none
                     yield Indexed(letter.upper() + "f" * (glyph.accent == "hat"), (first, last))
                 elif glyph.accent != "hat":
                     yield Indexed(letter.lower(), (first, last))
@@ -154,10 +165,14 @@ class Glossary:
                     if letter == "P" and not self._first_jump_is_all(first, last):
                         yield Indexed("P", (first, last))
 
-    def _passed(self, via: str) -> list[tuple[str, ...]]:
-        """Without commas, 23 may be one state or two."""
+    def _passed(self, first: str, via: str, last: str) -> list[tuple[str, ...]]:
+        """Without commas, 23 may be one state or two. The graph may have only one of those paths."""
+        states = self.notation.states
         ways = [tuple(via.split(",")), *[tuple(via)] * ("," not in via and len(via) > 1)]
-        return [way for way in ways if all(map(self.notation.states.find, way))] or ways[:1]
+        known = [way for way in ways if all(map(states.find, way))]
+        arcs = {(each.source, each.target) for each in self.notation.model.transitions}
+        possible = [way for way in known if arcs >= {*pairwise(map(states.name, (first, *way, last)))}]
+        return possible or known or ways[:1]
 
     def _splits(self, subscript: str, count: int) -> list[tuple[str, ...]]:
         ways = [tuple(subscript.split(","))]

@@ -6,7 +6,6 @@ from functools import cached_property, partial
 from pathlib import Path
 
 import flint
-from sympy import Expr
 
 from reliasym.derivation.atoms import Atom
 from reliasym.errors import InputError
@@ -18,6 +17,7 @@ from reliasym.verification.corrections import Corrector
 from reliasym.verification.counterexamples import Counterexample, counterexample
 from reliasym.verification.deciding import Decision, Outcome, Trial, decide, decide_digits, in_small_numbers
 from reliasym.verification.halves import HALVES, halves, sound_half
+from reliasym.verification.levels import results_in
 from reliasym.verification.paths import is_path, is_possible
 from reliasym.verification.points import Points
 from reliasym.verification.reading import load_claims, read_claims
@@ -63,29 +63,26 @@ class _Judge:
         self._formulas = [each for each in claims.claims if not each.digits]
         self._decisions: dict[int, Decision] = {}
 
-    def _points_of(self, case: str | None, at: Mapping[str, Expr]) -> Points:
-        key = case, tuple(at.items())
+    def _points_of(self, claim: Claim, case: str | None) -> Points:
+        """Clocks that overlap only once the system has failed are no obstacle to a claim about its life."""
+        key, laws = (case, tuple(claim.at.items())), self._model.distributions(case)
         if key not in self._points:
-            self._points[key] = Points(Setting(self._model, at, self._model.distributions(case)))
-        return self._points[key]
+            self._points[key] = Points(Setting(self._model, claim.at, laws))
+        whole = self._points[key]
+        sides = claim.quantity, claim.formula
+        if not any(results_in(*each.guards) for each in sides) or whole.setting.is_solvable:
+            return whole
+        if (key, "until failure") not in self._points:
+            setting = Setting(until_failure(self._model), claim.at, laws)
+            self._points[key, "until failure"] = Points(setting, whole.setting.model)
+        shorter = self._points[key, "until failure"]
+        return shorter if shorter.setting.is_solvable and all(map(shorter.covers, sides)) else whole
 
     def _decision(self, claim: Claim) -> Decision:
         if id(claim) not in self._decisions:
-            points = self._points_of(claim.case, claim.at)
-            decision = decide(points, claim.quantity, claim.formula)
-            if decision.outcome == "undecided" and not points.setting.is_solvable:
-                decision = self._before_failure(claim) or decision
-            self._decisions[id(claim)] = decision
+            points = self._points_of(claim, claim.case)
+            self._decisions[id(claim)] = decide(points, claim.quantity, claim.formula)
         return self._decisions[id(claim)]
-
-    def _before_failure(self, claim: Claim) -> Decision | None:
-        """Clocks that overlap only once the system has failed are no obstacle to a proof about its life."""
-        model = until_failure(self._model, *claim.quantity.guards, *claim.formula.guards)
-        if model is None:
-            return None
-        points = Points(Setting(model, claim.at, self._model.distributions(claim.case)))
-        decision = decide(points, claim.quantity, claim.formula)
-        return decision if decision.outcome == "holds" else None
 
     @cached_property
     def _settled(self) -> set[str]:
@@ -100,7 +97,7 @@ class _Judge:
         return found
 
     def verdict(self, claim: Claim) -> Verdict:
-        points = self._points_of(claim.case, claim.at)
+        points = self._points_of(claim, claim.case)
         if claim.digits:
             return self._of_number(points, claim, claim.digits)
         decision = self._decision(claim)
@@ -144,7 +141,7 @@ class _Judge:
         if set(general).isdisjoint(example.involved):
             return
         if case:
-            narrower, where = self._points_of(case, claim.at), f" (case {case})"
+            narrower, where = self._points_of(claim, case), f" (case {case})"
         else:
             narrower, where = Points(Setting(with_exponentials(self._model, general), claim.at, {})), ""
         if decide(narrower, claim.quantity, claim.formula).outcome == "holds":

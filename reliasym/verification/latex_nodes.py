@@ -48,7 +48,7 @@ def glyph_of(node: Node) -> tuple[Glyph | None, list[Node]]:
         elif glyph.subscript:
             raise InputError(f"{glyph} has a second subscript")
         else:
-            glyph = replace(glyph, subscript=re.sub("[()]", "", inside[1:]))
+            glyph = replace(glyph, subscript=re.sub("[()]", "", inside[1:]).replace("*", "."))
     return glyph, [each for each in scripts if kind_of(each) not in _MARKS]
 
 

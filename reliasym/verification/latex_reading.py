@@ -9,6 +9,8 @@ from lark import Token
 
 from reliasym.derivation.atoms import LAPLACE, TIME
 from reliasym.errors import InputError, shorten
+from reliasym.report.maths.latex import latex as in_latex
+from reliasym.report.maths.letters import Letters
 from reliasym.text.parser import parse
 from reliasym.text.tokens import exact_number
 from reliasym.text.tree import Call, Indexed, Name, Number, Power, Product, Sum, Tree
@@ -30,6 +32,14 @@ class LatexReader:
         for name, parameter in notation.model.parameters.items():
             with suppress(InputError):  # it has no LaTeX of its own, or more than one symbol
                 self._glossary.declared[self._single_glyph(parameter.latex)] = name
+        letters = Letters(notation.model)
+        printed = [
+            *letters.parameters.items(),
+            *((name, e) for name, both in letters.clocks.items() for e in both),
+        ]
+        for name, box in printed:
+            with suppress(InputError):
+                self._glossary.printed[self._single_glyph(in_latex(box))] = name
 
     def choose(self, latex: str, meaning: str) -> None:
         """One entry of [symbols]."""
@@ -80,7 +90,14 @@ class LatexReader:
                 and kind_of(waiting[-1]) == "NUMBER"
             ):
                 raise InputError(f"an operator is missing before {shorten(waiting[-1])}")
-            factors.append((-1 if operator == "/" else 1, self._factor(waiting.pop(), waiting)))
+            is_bracketed = kind_of(unbraced(waiting[-1])) in ("round", "square")
+            factor = self._factor(waiting.pop(), waiting)
+            if operator is None and factors and is_bracketed and isinstance(factor, Number):
+                raise InputError(
+                    f"({text(factor)}) is ambiguous: an equation number, or a factor; "
+                    "leave it out, or write \\cdot"
+                )
+            factors.append((-1 if operator == "/" else 1, factor))
         return factors[0][1] if len(factors) == 1 else Product(tuple(factors))
 
     def _factor(self, node: Node, waiting: list[Node]) -> Tree:
@@ -104,6 +121,8 @@ class LatexReader:
         elif glyph == Glyph("Γ") and not self._glossary.meanings(glyph):
             argument, later = self._argument(glyph, waiting)
             tree = Call("Gamma", (argument,))
+        elif glyph == Glyph("E") and waiting and (moment := self._moment(waiting[-1])):
+            tree, later = moment, split_scripts(waiting.pop())[1]
         else:
             tree, later = self._applied(glyph, waiting)
         for script in (*scripts, *later):
@@ -114,6 +133,18 @@ class LatexReader:
         if glyph == Glyph(glyph.letter) and glyph.letter in self._counters:
             return Name(glyph.letter)
         return self._glossary.meaning(glyph)
+
+    def _moment(self, bracket: Node) -> Tree | None:
+        """What E[G] or E[G^2] stands for, given its bracket."""
+        group = split_scripts(bracket)[0]
+        if kind_of(group) not in ("round", "square") or self._glossary.meanings(Glyph("E")):
+            return None
+        glyph, scripts = glyph_of(unbraced(group.children[0]))
+        clock = glyph and not glyph.is_transform and not glyph.accent and self._glossary.clock(glyph)
+        if not clock or [kind_of(each) for each in scripts] not in ([], ["power"]):
+            return None
+        orders = (self._factor(each.children[0], []) for each in scripts)
+        return Call("moment" if scripts else "mean", (Name(clock), *orders))
 
     def _is_euler(self, power: Node) -> bool:
         if not self._glossary.meanings(Glyph("e")):
@@ -126,10 +157,12 @@ class LatexReader:
         match kind_of(node):
             case "NUMBER":
                 return Number(exact_number(node))
+            case "sum":
+                return self._sum(node)
             case "round" | "square" | "braces":
                 return self._sum(node.children[0])
             case "root":
-                return Call("sqrt", (self._sum(node.children[0]),))
+                return Call("sqrt", (self._factor(node.children[0], []),))
             case "fraction":
                 top, bottom = (self._factor(each, []) for each in node.children)
                 return over(top, bottom)
@@ -153,8 +186,9 @@ class LatexReader:
         return self._primary(group), scripts
 
     def _applied(self, glyph: Glyph, waiting: list[Node]) -> tuple[Tree, list[Node]]:
-        """A symbol with its argument, if the round bracket after it is one, and the scripts on that."""
-        if not waiting or kind_of(unbraced(split_scripts(waiting[-1])[0])) != "round":
+        """A symbol with its argument, if the bracket after it is one, and the scripts on that."""
+        bracket = kind_of(unbraced(split_scripts(waiting[-1])[0])) if waiting else ""
+        if bracket not in ("round", "square"):
             return self._symbol(glyph), []
         argument, scripts = self._argument(glyph, waiting[-1:])
         is_function = self._glossary.is_function(glyph)
@@ -166,7 +200,10 @@ class LatexReader:
             waiting.pop()
             return tree, scripts
         is_single = is_function and isinstance(argument, Name | Number)
-        is_shift = glyph.is_transform and not any(isinstance(e, Indexed | Call) for e in walk(argument))
+        varies = glyph.is_transform or (is_function and not self._notation.is_constant(tree))
+        is_shift = (
+            varies and bracket == "round" and not any(isinstance(e, Indexed | Call) for e in walk(argument))
+        )
         if is_single or is_shift or argument in (ZERO, *variables):
             raise InputError(
                 f"{glyph}({shorten(text(argument))}) is ambiguous: a value or a product; "

@@ -20,10 +20,12 @@ _COMMANDS = {
     **dict.fromkeys(("cdot", "times", "ast", "star"), "*"),
     **dict.fromkeys(("dfrac", "tfrac", "cfrac", "frac"), r"\frac"),
     **dict.fromkeys(("text", "textrm", "mathit", "operatorname", "mathrm"), r"\mathrm"),
-    **dict.fromkeys(("quad", "qquad", "displaystyle", "textstyle", "limits", "nonumber"), " "),
+    **dict.fromkeys(
+        ("quad", "qquad", "displaystyle", "textstyle", "limits", "nonumber", "notag", "hfill"), " "
+    ),
     **dict.fromkeys(("left", "right", "mathbf", "boldsymbol", "rm", "it", "bf"), " "),
     **{size + side: " " for size in ("big", "Big", "bigg", "Bigg") for side in ("", "l", "r")},
-    **{name: f"\\{name} " for name in ("sum", "sqrt", "exp", "ln", "log", "bar", "tilde", "hat")},
+    **{name: f"\\{name} " for name in ("sum", "over", "sqrt", "exp", "ln", "log", "bar", "tilde", "hat")},
     "overline": r"\bar ",
     "widetilde": r"\tilde ",
     "widehat": r"\hat ",
@@ -37,10 +39,20 @@ _COMMANDS = {
     "infty": r"\mathrm{inf}",
 }
 _LAYOUT = re.compile(
-    r"\\\\|\\(?:left|right)\s*\.|\\(?:begin|end|tag|label)\s*\{[^{}]*\}|\\[,;:! ()\[\]]|[$&~]|\{\s*\}"
+    r"""\\\\\*?(?:\[\s*-?[\d.]+\s*(?:pt|ex|em|mm|cm)\s*\])?
+      | \\begin\s*\{(?:array|tabular|alignat|alignedat)\*?\}\s*(?:\[[tbc]\]\s*)?\{(?:[^{}]|\{[^{}]*\})*\}
+      | \\begin\s*\{(?:aligned|gathered)\}\s*\[[tbc]\]
+      | \\(?:begin|end|tag|label)\s*\{[^{}]*\}
+      | \\(?:left|right)\s*\. | \\[,;:!\ ()\[\]] | [$&~] | \{\s*\}""",
+    re.VERBOSE,
 )
 _GAP = r"(?:[\s&~]|\{\s*\}|\\[,;:! ]|\\q?quad\b|\\(?:left|right)\s*\.){0,40}"
-_EQUATION_NUMBER = re.compile(r"\\(?:q?quad|hfill|eqno)\s*\(\s*\d[\d.]*[a-z]?\s*\)(?=[\s$.,]*$)")
+_NUMBERED = r"(?:\\left)?\(\s*\{?\s*\d[\d.]*[a-z]?\s*\}?\s*(?:\\right)?\)"
+_EQUATION_NUMBER = re.compile(
+    rf"\\(?:q?quad|hfill|eqno)\s*(?:{_NUMBERED}|(?:\\text)?\{{{_NUMBERED}\}})(?=[\s$.,]*(?:$|\\\\|\\end))"
+)
+# A subscript, or a superscript that lists states.
+_LISTS = re.compile(r"(?:_\s*\{|\^\s*\{[\s*']*[(\[])(?:\\mathrm\{\w+\}|[^{}])*+\}")
 _SIGNS = str.maketrans(dict.fromkeys("×·⋅∗", "*") | dict.fromkeys("−–", "-") | {"′": "'", "’": "'"})
 
 
@@ -50,7 +62,7 @@ def parse_latex(source: str, is_word: Callable[[str], bool]) -> lark.Tree[lark.T
         raise InputError(f"the expression is past the limit of {20 * limits.EXPRESSION_SIZE} characters")
     plain = _plain(source)
     plain = re.sub(
-        r"\\mathrm\{\w+\}|_\s*(?:\{[^{}]*\}|\w)|\\[a-z]+|([A-Za-z]{2,})",
+        r"\\mathrm\{\w+\}|_\s*(?:\{[^{}]*\}|\w)|\^\s*\{[\s*']*[(\[][\w\s,]+[)\]]\s*\}|\\[a-z]+|([A-Za-z]{2,})",
         lambda run: rf"\mathrm{{{run[1]}}}" if run[1] and is_word(run[1]) else run[0],
         plain,
     )
@@ -83,7 +95,10 @@ def _plain(source: str) -> str:
     text = re.sub(r"\\([A-Za-z]+)", _command, text.replace(r"\_", "_"))
     text = re.sub(r"\\mathrm\s*\{\s*(\w+)\s*\}", r"\\mathrm{\1}", text)
     text = re.sub(r"([_^])\s*\{\s*\{([^{}]*)\}\s*\}", r"\1{\2}", text)  # as MathType doubles its braces
-    text = re.sub(r"_\s*(\{\s*)?\\mathrm\{(\w+)\}(?(1)\s*\})", r"_{\2}", text)
+    text = re.sub(r"\^\s*\{\s*\*\s*\^\s*(?:\{([\s']+)\}|('))\s*\}", r"^{*\1\2}", text)
+    text = re.sub(r"\\bar\s*\{([^(){}]+(?:\{\w+\})?)(\(\s*\w\s*\))\s*\}", r"\\bar {\1}\2", text)
+    text = re.sub(r"_\s*\\mathrm\{(\w+)\}", r"_{\1}", text)
+    text = _LISTS.sub(lambda found: re.sub(r"\\mathrm\{(\w+)\}", r"\1", found[0]), text)
     # TeX takes one digit as an argument of \frac.
     text = re.sub(
         r"\\frac\s*(\d)\s*(\d)?", lambda m: rf"\frac{{{m[1]}}}" + (f"{{{m[2]}}}" if m[2] else ""), text
@@ -106,11 +121,6 @@ def _refuse_unclear(plain: str) -> None:
         raise InputError(
             f"{shorten(loose[0])} is ambiguous: LaTeX takes only the {first}; "
             f"write {mark}{{{shorten(first + rest)}}} or {mark}{{{first}}} {shorten(rest)}"
-        )
-    if last := re.search(r"(?<=[^-+*/^(\s])\s+(\(\s*[1-9][\d.]*\s*\))$", plain):
-        raise InputError(
-            f"{shorten(last[1])} at the end is ambiguous: an equation number, or a factor; "
-            "leave it out, or write \\cdot"
         )
     if "=" in re.sub(r"_\s*\{[^{}]*\}", "", plain):
         raise InputError("give only the right-hand side; the left-hand side is the quantity")

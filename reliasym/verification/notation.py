@@ -35,7 +35,7 @@ from reliasym.verification.symbols import (
     is_transform,
     result_of,
 )
-from reliasym.verification.syntax import OF_CLOCKS, ONE, Inliner, mapped, over, text
+from reliasym.verification.syntax import OF_CLOCKS, ONE, Inliner, mapped, names_in, over, text
 
 USAGE = {
     "lst": ("G, x", "G, x, n"),
@@ -78,6 +78,7 @@ class Notation:
     def __init__(self, model: Model, defined: tuple[str, ...] = ()) -> None:
         self.model = model
         self.states = States(model)
+        self._defined = defined
         self.definitions: dict[str, Tree] = {}
         taken = [*model.parameters, *model.measure_names, *defined]
         self.variables = {_unused(str(each), taken): each for each in (LAPLACE, TIME, INFINITE, S.Pi)}
@@ -138,11 +139,12 @@ class Notation:
         return self._values[tree]
 
     def is_constant(self, tree: Tree) -> bool:
-        """Whether it is known to depend on neither s nor t. A definition that is still to be read is not."""
-        symbols = self.value(self.checked(tree)).atoms(Atom)
-        return not any(
-            isinstance(each, Counter) or depends_on_time(each) or is_transform(each) for each in symbols
-        )
+        """Whether it depends on neither s nor t, as far as the definitions have been read."""
+        symbols = self.value(self.checked(tree)).atoms(Atom) if self._is_read(tree) else ()
+        return not any(depends_on_time(each) or is_transform(each) for each in symbols)
+
+    def _is_read(self, tree: Tree) -> bool:
+        return all(each in self.definitions for each in names_in(tree) if each in self._defined)
 
     def side(self, tree: Tree) -> Side:
         value = self.value(tree)

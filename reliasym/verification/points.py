@@ -12,10 +12,12 @@ from reliasym.derivation.algebra import distributed
 from reliasym.derivation.atoms import LAPLACE
 from reliasym.derivation.compact import length, tidy
 from reliasym.model.conditions import conditions
+from reliasym.model.model import Model
 from reliasym.model.parts import Distribution
 from reliasym.verification.arithmetic import Numbers, Value, is_exact
 from reliasym.verification.factors import Region
-from reliasym.verification.setting import Setting
+from reliasym.verification.notation import Side
+from reliasym.verification.setting import Setting, precedes_failure
 from reliasym.verification.valuation import Valuation
 
 # Stricter than the model's own tests: at the edge of its range a parameter would remove an arc.
@@ -77,13 +79,19 @@ _SMALL_ROUNDS = tuple(
 
 
 class Points:
-    """The same points for every claim in a setting, each drawn when it is first needed."""
+    """The same points for every claim in a setting, each drawn when it is first needed.
 
-    def __init__(self, setting: Setting) -> None:
-        self.setting = setting
+    `uncut` is the whole model, if the setting's stops at the first failure.
+    """
+
+    def __init__(self, setting: Setting, uncut: Model | None = None) -> None:
+        self.setting, self._uncut = setting, uncut
         model = setting.model
         self._free = [each for each in model.parameters.values() if each.definition is None]
         self._drawn: dict[Round, Valuation | None] = {}
+
+    def covers(self, side: Side) -> bool:
+        return self._uncut is None or precedes_failure(self._uncut, *side.guards)
 
     @cached_property
     def exponential_case(self) -> str | None:
@@ -97,7 +105,7 @@ class Points:
         return next(alike, None) if self.setting.general else None
 
     def _conditions_in(self, case: str | None) -> list[tuple[Expr, str]]:
-        model = self.setting.model
+        model = self._uncut or self.setting.model
         pairs = dict.fromkeys((each.value, each.domain) for each in conditions(model, case))
         free = ((distributed(model.in_free_parameters(value)), domain) for value, domain in pairs)
         return [(value, domain) for value, domain in dict.fromkeys(free) if tidy(value).free_symbols]

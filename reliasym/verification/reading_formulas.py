@@ -32,6 +32,9 @@ class FormulaReader:
         trees = {name: self.tree(field) for name, field in fields.items()}
         self._faulty = set(fields)
         self._define(fields, {name: tree for name, tree in trees.items() if tree})
+        for name in self.pasted:  # again, since only now is it known which definitions are functions of s
+            if name not in self._faulty:
+                self.tree(fields[name])
 
     @cached_property
     def _latex(self) -> "LatexReader":

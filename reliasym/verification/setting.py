@@ -208,8 +208,17 @@ def with_exponentials(model: Model, clocks: Iterable[str]) -> Model:
     return _restricted(_copy(model, parameters=parameters), {}, laws)
 
 
-def until_failure(model: Model, *values: Expr) -> Model | None:
-    """A copy in which failed states absorb. None if these values can depend on what follows a failure."""
+def until_failure(model: Model) -> Model:
+    """A copy in which failed states absorb."""
+    states = {
+        name: replace(each, transitions=()) if each.status == "failed" else each
+        for name, each in model.states.items()
+    }
+    return _copy(model, states=Table(states))
+
+
+def precedes_failure(model: Model, *values: Expr) -> bool:
+    """Whether these values are the same whatever follows a failure."""
     labels = state_labels(model)
     failed = {labels[name] for name, state in model.states.items() if state.status == "failed"}
 
@@ -219,13 +228,7 @@ def until_failure(model: Model, *values: Expr) -> Model | None:
         kind = symbol.kind.removesuffix("*")
         return not symbol.indices or (kind in _BEFORE_FAILURE and symbol.indices[0] not in failed)
 
-    if not all(is_earlier(each) for value in values for each in value.atoms(Atom)):
-        return None
-    states = {
-        name: replace(each, transitions=()) if each.status == "failed" else each
-        for name, each in model.states.items()
-    }
-    return _copy(model, states=Table(states))
+    return all(is_earlier(each) for value in values for each in value.atoms(Atom))
 
 
 def _restricted(model: Model, at: Mapping[str, Expr], laws: Mapping[str, Distribution]) -> Model:

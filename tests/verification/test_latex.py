@@ -41,6 +41,13 @@ def reading(latex, model=MODEL, **tables):
         (r"\sum_{j=0}^{2} \alpha^j", "sum(alpha^j, j, 0, 2)"),
         (r"$\displaystyle \mu_0 \\ & + \, \mu_1$.", "mu[0] + mu[1]"),
         ("μ₀ − λ²", "mu[0] - lambda^2"),
+        (r"\begin{alignedat}{2} a \notag \\* + b \end{alignedat}", "a + b"),
+        (r"\begin{array}{*{20}{l}} a \quad \left( {12} \right) \\[2pt] + b \hfill \end{array}", "a + b"),
+        (r"\begin{aligned}[t] a \\[a + b] \qquad\text{(3.1)} \end{aligned}", "a*(a + b)"),
+        (r"\mu_1^\prime + {g^*}^\prime(0) + g^{*^{\prime}}(a)", "cycle[1] + lst(G, 0, 1) + lst(G, a, 1)"),
+        (r"{a \over b + 1} \sqrt\pi p_{14\cdot 7}", "(a/(b + 1))*sqrt(pi)*path[1,7,4]"),
+        (r"\mathrm{E}[G] + E[G^2]", "mean(G) + moment(G, 2)"),
+        (r"p_{\mathrm{S1},\mathrm{S4}}^{(\mathrm{S7})} p_{49}^{(10)}", "path[1,7,4]*path[4,10,9]"),
         (r"{{p}_{10}}{{\mu }_{1}}+{{g}^{*}}\left( \lambda  \right)", "p[1,0]*mu[1] + lst(G, lambda)"),
         (r"{p_{14}}^{(7)} p_{44}^{(10)(9)} p_{14.7}", "path[1,7,4]*path[4,10,9,4]*path[1,7,4]"),
         (r"p_{14}^{[7]} + \hat{p}_{14}^{[7]} + m_{14}^{[7]}", "P[1,4] + Pf[1,4] + M[1,4]"),
@@ -69,6 +76,10 @@ def test_readings(latex, expected):
         (r"P_{14}", r"p\[1,4\] or P\[1,4\]"),
         (r"\alpha - \\ & - \beta", "one sign repeated"),
         (r"\mu_0 + \mu_1 (3.71)", "equation number"),
+        (r"\frac{1}{a}(12)", "equation number"),
+        (r"a \quad [12] \\ + b", "equation number"),
+        (r"p_{14}^{[77]}", "unknown state"),
+        (r"\sqrt[3]{a}", "not understood"),
         (r"\lambda(s)", "a value or a product"),
         (r"q_{01}^*(s + \lambda)", "a value or a product"),
         (r"\bar{G}(\alpha)", "only as the density or distribution"),
@@ -98,16 +109,18 @@ def test_a_symbol_with_two_meanings_is_refused_until_the_file_chooses():
 def test_an_argument_is_never_taken_for_a_factor():
     tables = {"define": {"N1": "mu[0]", "D1": "1 - q[1,0]"}, "symbols": {"h^*": "lst(G, lambda)"}}
     assert reading("N_1(0) D_1(s) N_1(1 - a)", **tables) == "N1*D1*N1*(1 - a)"
-    for latex in ("D_1(0)", "N_1(a)", r"h^*(\lambda)", r"h^*(a + b)", r"\mu_0(0)"):
+    for latex in ("D_1(0)", "D_1(s + a)", "D_1(-a)", "N_1(a)", r"h^*(\lambda)", r"h^*(a + b)", r"\mu_0(0)"):
         with pytest.raises(reliasym.InputError, match="a value or a product"):
             reading(latex, **tables)
+    with pytest.raises(reliasym.InputError, match="a value or a product"):
+        reading("1", define={"X": {"latex": "D_1(0)"}, **tables["define"]})
     for formula in ("N1(0)", "D1(s)", "q[0,1](s)"):
         with pytest.raises(reliasym.InputError, match="is no function"):
             judged(MODEL, "1", formula, define=tables["define"])
 
 
 def test_a_clocks_functions_of_time():
-    kernel = {"latex": r"g(t) e^{-\mathrm{lam} t} + G(t) + \bar{G}(t)"}
+    kernel = {"latex": r"g(t) e^{-\mathrm{lam} t} + G(t) + \overline{G(t)}"}
     assert judged(spare(), "q[1,0] + 1/s", "laplace(f)", define={"f": kernel})
 
 
@@ -152,6 +165,15 @@ def test_a_reports_subscripts_name_the_same_states_in_a_claim(names, labels):
     printed = f"p_{{{labels[1:]}}}"
     assert printed in reliasym.derive(model).latex(figures=False).replace(r"\mathrm{F}", "F")
     assert judged(model, "b/(a + b)", latex=printed)
+
+
+def test_parameters_and_clocks_as_a_report_sets_them():
+    model = graph(
+        "ok up: off lam\noff failed: ok @repair, off lam", parameters={"lam": 1}, clocks={"repair": {}}
+    )
+    printed = r"f_{\mathrm{repair}}^{\ast}(\lambda)"
+    assert printed in reliasym.derive(model).latex()
+    assert judged(model, {"latex": r"p_{\mathrm{off},\mathrm{ok}}"}, latex=printed)
 
 
 def test_the_reading_is_echoed():
