@@ -1092,7 +1092,7 @@ class _Distribution:
     """The law of a clock, at one parameter point or a block of them. The base class never fires."""
 
     def __init__(self, *parameters: _Value) -> None:
-        self.parameters: list[_Value] = [np.float64(parameter) for parameter in parameters]
+        self.parameters: list[_Value] = [np.asarray(parameter, float)[()] for parameter in parameters]
 
     def at(self, points: _Array) -> Self:
         """The same law at some points of the block, its parameters shaped like `points`."""

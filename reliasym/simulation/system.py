@@ -105,7 +105,8 @@ class System:
 
     def _graph(self, chosen: Flags | None) -> "csr_array[np.float64]":
         ends = np.array([self.sources, self.targets], np.int32)
-        sources, targets = ends if chosen is None else ends[:, chosen]
+        # With an arc given twice, the search for components never ends in some versions of SciPy.
+        sources, targets = np.unique(ends if chosen is None else ends[:, chosen], axis=1)
         return csr_array((np.ones(len(sources)), (sources, targets)), shape=(len(self.states),) * 2)
 
 

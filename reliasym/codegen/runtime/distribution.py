@@ -20,7 +20,7 @@ class Distribution:
     """The law of a clock, at one parameter point or a block of them. The base class never fires."""
 
     def __init__(self, *parameters: Value) -> None:
-        self.parameters: list[Value] = [np.float64(parameter) for parameter in parameters]
+        self.parameters: list[Value] = [np.asarray(parameter, float)[()] for parameter in parameters]
 
     def at(self, points: Array) -> Self:
         """The same law at some points of the block, its parameters shaped like `points`."""

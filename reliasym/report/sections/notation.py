@@ -105,15 +105,13 @@ def _symbols(out: Writer, used: set[str]) -> Iterator[tuple[Inline, Inline]]:
             states = [out.notation.state(f"?{word.lower()}") for word in words if word in "IJK"]
             wording = " ".join("{}" if word in "IJK" else word for word in words).replace(" ,", ",")
             yield joined(boxes.COMMA, map(out.box, shown)), out.text(wording, *states)
-    if "routes" in used:
-        letters = out.notation.letters
-        every = boxes.Script(letters["p"], out.notation.index("?i", "?j"), fenced(letters["k"], "[]"))
-        yield (
-            every,
-            out.text(
-                "square brackets: by all routes, which may pass the states {}", out.notation.state("?k")
-            ),
-        )
+        if kinds == "m M" and "routes" in used:
+            letters, state = out.notation.letters, out.notation.state("?k")
+            every = boxes.Script(letters["p"], out.notation.index("?i", "?j"), fenced(letters["k"], "[]"))
+            yield (
+                every,
+                out.text("square brackets: the sum over all routes, direct or through states {}", state),
+            )
     if "generator" in used:
         yield (
             row(boxes.Script(Glyph("Q", "bold"), out.notation.index("?n"))),
