@@ -1893,7 +1893,8 @@ def _block_values(system: _System, wanted: Collection[Any], given: Mapping[str, 
     if not basic.issuperset(wanted):
         with np.errstate(all="ignore"):
             # A constant measure is a Python number, which could not be divided by if it is 0.
-            found |= system.combine(wanted, {name: np.float64(found[name]) for name in basic}, **values)
+            numbers = {name: np.asarray(found[name], float)[()] for name in basic}
+            found |= system.combine(wanted, numbers, **values)
     return found
 
 
