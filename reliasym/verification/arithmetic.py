@@ -20,6 +20,10 @@ _LONGEST_FRACTION = 6_000  # bits
 _MOST_TERMS = 2_000
 _HIGHEST_POWER = 1_000_000
 _LARGEST_FACTORIAL = 500  # that is kept exact
+OPERATIONS: dict[type, Callable[..., Any]] = {  # for any kind of ball or series
+    sympy.Add: lambda *terms: reduce(operator.add, terms),
+    sympy.Mul: lambda *factors: reduce(operator.mul, factors),
+}
 _FUNCTIONS: dict[type, Callable[..., Value]] = {
     sympy.exp: lambda x: fmpq(1) if x == 0 else arb(x).exp(),
     sympy.log: lambda x: fmpq(0) if x == 1 else arb(x).log(),

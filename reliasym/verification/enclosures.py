@@ -18,7 +18,7 @@ from sympy import Dummy, Expr
 
 from reliasym.derivation.families import density_and_survival, weighted_transform
 from reliasym.model.parts import Distribution
-from reliasym.verification.arithmetic import Numbers, UnknownError, Value
+from reliasym.verification.arithmetic import OPERATIONS, Numbers, UnknownError, Value
 from reliasym.verification.occupancies import Span, intervals
 
 Curve = Callable[[Any], Any]  # of a complex ball
@@ -27,8 +27,7 @@ _MOST_EVALUATIONS = 20_000
 _EFFORT = 5_000  # of one integral
 _TIME = Dummy("t")
 _FUNCTIONS: dict[type, Callable[..., Any]] = {
-    sympy.Add: lambda *terms: reduce(operator.add, terms),
-    sympy.Mul: lambda *factors: reduce(operator.mul, factors),
+    **OPERATIONS,
     sympy.Pow: operator.pow,
     sympy.exp: acb.exp,
     sympy.log: acb.log,

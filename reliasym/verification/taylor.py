@@ -1,8 +1,6 @@
 """High derivatives of a closed-form transform, from its power series in balls. As formulas they swell."""
 
-import operator
 from collections.abc import Callable
-from functools import reduce
 from math import factorial
 from typing import Any
 
@@ -13,13 +11,12 @@ from sympy import Dummy, Expr
 
 from reliasym.derivation.families import weighted_transform
 from reliasym.model.parts import Distribution
-from reliasym.verification.arithmetic import BITS, Numbers, Value
+from reliasym.verification.arithmetic import BITS, OPERATIONS, Numbers, Value
 
 SWELLING = ("uniform", "rayleigh", "inverse_gaussian")
 _ARGUMENT = Dummy("x")
 _FUNCTIONS: dict[type, Callable[..., Any]] = {
-    sympy.Add: lambda *terms: reduce(operator.add, terms),
-    sympy.Mul: lambda *factors: reduce(operator.mul, factors),
+    **OPERATIONS,
     sympy.exp: arb_series.exp,
     sympy.erfc: arb_series.erfc,
 }
