@@ -21,6 +21,7 @@ Weight = tuple[Expr, Expr]  # the clock that fires, if any, and the others
 _ARGUMENT = Dummy("x")
 _NO_CHAIN = Tuple(Tuple(0)), S.Zero
 _HIGH_ORDER = 3  # from which the table of transforms is slow to differentiate
+_NOT_BY_PARTS = (*SWELLING, "weibull", "lognormal")  # for which a closed form is then not worth seeking
 
 
 class Transforms:
@@ -105,7 +106,7 @@ class Transforms:
     def _by_formula(self, weight: Weight, order: int, x: Value, numbers: Numbers) -> Value:
         laws, (fired, others), at = self._in_symbols[0], weight, S.Zero if x == 0 else _ARGUMENT
         own, rivals = laws.get(fired.name), [laws[each.name] for each in others]
-        if order >= _HIGH_ORDER and any(laws[each].family in SWELLING for each in _clocks(weight)):
+        if order >= _HIGH_ORDER and any(laws[each].family in _NOT_BY_PARTS for each in _clocks(weight)):
             closed = piecewise_integral(own, rivals, order, at)
         elif others or order >= _HIGH_ORDER:
             closed = specialised(Race(fired, others, order, at), laws)
