@@ -2,7 +2,7 @@
 
 import difflib
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 KeyPath = tuple[str | int, ...]
@@ -60,14 +60,20 @@ def shorten(text: str, width: int = 60) -> str:
 def unknown(kind: str, name: str, known: Iterable[str]) -> str:
     """The message for a name that is not among the known ones, with the nearest of them."""
     names = list(known)
-    by_folded = {_folded(each): each for each in reversed(names)}
     message = f"unknown {kind} '{shorten(name)}'"
-    if close := difflib.get_close_matches(_folded(name)[:100], by_folded, n=1, cutoff=0.5):
-        return f"{message}; did you mean '{shorten(by_folded[close[0]])}'?"
+    if (close := nearest(name, names)) is not None:
+        return f"{message}; did you mean '{shorten(close)}'?"
     if not names:
         return f"{message}; none is declared"
     listed = ", ".join(map(shorten, names[:12]))
     return f"{message}; choose from {listed}{', …' if len(names) > 12 else ''}"
+
+
+def nearest(name: str, known: Sequence[str], cutoff: float = 0.5) -> str | None:
+    """The known name that is most like this one in any letter case, if their likeness reaches `cutoff`."""
+    by_folded = {_folded(each): each for each in reversed(known)}
+    close = difflib.get_close_matches(_folded(name)[:100], by_folded, n=1, cutoff=cutoff)
+    return by_folded[close[0]] if close else None
 
 
 def _folded(name: str) -> str:

@@ -8,7 +8,6 @@ import click
 from reliasym import limits
 from reliasym.cli import options
 from reliasym.errors import InputError, shorten
-from reliasym.text.tokens import refuse_decimal_commas
 
 time_option = click.option(
     "--time", metavar="T", help="The time, for reliability, unreliability and point_availability."
@@ -64,6 +63,8 @@ def axis(text: str, option: str, count: int, whole: str | None = None) -> Axis:
 
 
 def _listed(text: str, option: str) -> list[float]:
+    from reliasym.text.tokens import refuse_decimal_commas
+
     try:
         refuse_decimal_commas(text)
     except InputError as error:

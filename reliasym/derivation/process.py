@@ -73,6 +73,11 @@ def state_labels(model: Declarations) -> dict[str, str]:
     return labels
 
 
+def is_own_label(name: str, label: str) -> bool:
+    """Whether a reader can tell the state from its subscript, as with 3 for S3."""
+    return label in (name, name.lstrip("Ss_"))
+
+
 def declared_process(model: Declarations) -> Process:
     """One node for each state, in the order of the file."""
     place = {name: at for at, name in enumerate(model.states)}

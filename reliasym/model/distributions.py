@@ -50,9 +50,9 @@ def read_distribution(text: str, resolve: Resolver) -> Distribution:
     if count % group or (count > group and family not in _REPEATING):
         hint = "; a decimal needs a point, not a comma" if count > group and re.search(r"\d,\d", rest) else ""
         raise InputError(f"expected {_usage(family)}, but the number of arguments is {count}{hint}")
-    if re.search(r"(?<![\w.])0,\d", rest) and family == "hypoexponential":
-        raise InputError("this looks like a decimal comma; write 0.5, or put a space after the comma")
-    if family == "hypoexponential":
+    if family == "hypoexponential":  # any count of rates is allowed, so the count shows nothing
+        if re.search(r"(?<![\w.])0,\d", rest):
+            raise InputError("this looks like a decimal comma; write 0.5, or put a space after the comma")
         refuse_decimal_commas(rest.rstrip(") "))
     arguments = tuple(to_sympy(each, resolve) for each in tree.arguments)
     if family == "uniform" and arguments[0] == arguments[1]:

@@ -2,12 +2,11 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from difflib import get_close_matches
 from itertools import islice
 
 from sympy import Expr
 
-from reliasym.errors import Problem, shorten
+from reliasym.errors import Problem, nearest, shorten
 from reliasym.model.parts import Declarations
 
 _MOST_LABELS = 200  # that are compared
@@ -62,10 +61,9 @@ def _meant(label: str, taken: Sequence[str]) -> str | None:
     if not set(taken).isdisjoint(parts):
         return f"the list {shorten(str(parts))}"
     # repair1 beside repair2, or repair_a beside repair_b, is no slip.
-    others = (each for each in taken if each.casefold() == label.casefold() or _stem(each) != _stem(label))
-    by_folded = {each.casefold()[:100]: each for each in others}
-    close = get_close_matches(label.casefold()[:100], by_folded, n=1, cutoff=0.8)
-    return f"'{shorten(by_folded[close[0]])}'" if close else None
+    others = [each for each in taken if each.casefold() == label.casefold() or _stem(each) != _stem(label)]
+    close = nearest(label, [each[:100] for each in others], cutoff=0.8)
+    return f"'{shorten(close)}'" if close else None
 
 
 def _stem(label: str) -> str:

@@ -10,7 +10,7 @@ from sympy.printing.str import StrPrinter
 
 from reliasym.derivation.atoms import atom
 from reliasym.derivation.compact import length
-from reliasym.derivation.process import state_labels
+from reliasym.derivation.process import is_own_label, state_labels
 from reliasym.derivation.readable import Detail, Readable
 from reliasym.derivation.repeats import name_repeats
 from reliasym.errors import shorten
@@ -78,9 +78,8 @@ def _result(heading: str, readable: Readable, entries: Entries, detail: Detail, 
     missing = ", ".join(shorten(name) for name in names if Symbol(name) not in found)
     where = "too long as one quotient; the report gives named steps" if whole else "too long to print here"
     remarks = [f"{missing}: {where}"] if missing else []
-    if reported := [
-        e for e in ("ttf_variance", *TIME_MEASURES) if e in outline.measures and whole and is_chosen
-    ]:
+    reported = [each for each in ("ttf_variance", *TIME_MEASURES) if each in outline.measures]
+    if whole and is_chosen and reported:
         remarks.append(f"{', '.join(reported)}: see the report")
     return _Result(heading, readable, formulas, "; ".join(remarks))
 
@@ -126,7 +125,7 @@ def _legend(model: Declarations) -> list[str]:
     pairs = [
         f"{label} = {shorten(name)}"
         for name, label in state_labels(model).items()
-        if label not in (name, name.lstrip("Ss_"))
+        if not is_own_label(name, label)
     ]
     shown = [*pairs[:_MOST_NAMED], *["and so on, in the order of the file"] * (len(pairs) > _MOST_NAMED)]
     return textwrap.wrap(f"States: {', '.join(shown)}", _COLUMNS, subsequent_indent="  ") if pairs else []

@@ -67,9 +67,8 @@ class Field:
             if key not in fields:
                 field.fail(unknown("key", name, keys))
             elif isinstance(old := fields[key].value, Mapping) and isinstance(new := field.value, Mapping):
-                for both in (
-                    each for each in new if each in old
-                ):  # [states.S1] beside [States.S2] is one table
+                # [states.S1] beside [States.S2] is one table.
+                for both in (each for each in new if each in old):
                     field.child(both, None).fail("the name is used twice")
                 fields[key] = replace(fields[key], value={**old, **new})
             elif fields[key].given:

@@ -10,8 +10,7 @@ from reliasym.derivation.transforms import Under, by_firings, integral, weight_a
 
 def by_balance(value: Expr) -> Expr:
     """The value without the entries that the others determine. Its rates must be spelled out."""
-    changes = {each: _entry(each) for each in value.atoms(Under)}
-    return value.xreplace(changes) if changes else value
+    return value.xreplace({each: _entry(each) for each in value.atoms(Under)})
 
 
 def _entry(entry: Expr) -> Expr:

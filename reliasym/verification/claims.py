@@ -51,6 +51,11 @@ class Claim:
     note: str = ""
 
     @property
+    def guards(self) -> tuple[Expr, ...]:
+        """The parts of both sides, as written."""
+        return (*self.quantity.guards, *self.formula.guards)
+
+    @property
     def is_timed(self) -> bool:
         """Whether the formula is a function of time, and so is compared through its transform."""
         return self.formula.in_time

@@ -76,7 +76,7 @@ def counterexample(trial: Trial, claim: Claim, notation: Notation) -> Counterexa
     parameters = {
         name: values[each.symbol] for name, each in notation.model.parameters.items() if each.symbol in values
     }
-    written = (*claim.quantity.guards, *claim.formula.guards)
+    written = claim.guards
     if any(is_transform(each) for value in written for each in value.atoms(Atom)):
         parameters[variable] = values[LAPLACE]
     sides = [each for each in (trial.claimed, trial.actual) if each is not None]

@@ -103,7 +103,7 @@ class _Trials:
 
 def decide(points: Points, quantity: Side, formula: Side) -> Decision:
     """Cheap points come before the algebra, and a proof counts only once both sides have had a value."""
-    if not (points.covers(quantity) and points.covers(formula)):
+    if not points.covers(*quantity.guards, *formula.guards):
         return Decision("undecided", "clocks overlap after a failure, and this depends on what happens then")
     trials = _Trials(points, quantity, formula)
     proof: Proof | None = None

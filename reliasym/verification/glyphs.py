@@ -10,9 +10,8 @@ from reliasym.errors import InputError, shorten, unknown
 from reliasym.text.names import Names, spelled
 from reliasym.text.tree import Call, Indexed, Name, Tree
 from reliasym.verification.notation import Notation
+from reliasym.verification.symbols import SHORT_STARRED
 from reliasym.verification.syntax import mapped, text
-
-_TRANSFORMS = {"p": "q", "P": "Q"}
 
 
 @dataclass(frozen=True)
@@ -170,9 +169,11 @@ class Glossary:
         states = self.notation.states
         ways = [tuple(via.split(",")), *[tuple(via)] * ("," not in via and len(via) > 1)]
         known = [way for way in ways if all(map(states.find, way))]
+        if len(known) < 2:
+            return known or ways[:1]
         arcs = {(each.source, each.target) for each in self.notation.model.transitions}
         possible = [way for way in known if arcs >= {*pairwise(map(states.name, (first, *way, last)))}]
-        return possible or known or ways[:1]
+        return possible or known
 
     def _splits(self, subscript: str, count: int) -> list[tuple[str, ...]]:
         ways = [tuple(subscript.split(","))]
@@ -191,11 +192,8 @@ class Glossary:
 
 
 def _transformed(entry: Indexed) -> Tree:
-    return (
-        Indexed(_TRANSFORMS[entry.name], entry.indices)
-        if entry.name in _TRANSFORMS
-        else Call("star", (entry,))
-    )
+    short = SHORT_STARRED.get(f"{entry.name}*")
+    return Indexed(short, entry.indices) if short else Call("star", (entry,))
 
 
 def _filled(tree: Tree, states: dict[str, str]) -> Tree:

@@ -69,14 +69,13 @@ class _Judge:
         if key not in self._points:
             self._points[key] = Points(Setting(self._model, claim.at, laws))
         whole = self._points[key]
-        sides = claim.quantity, claim.formula
-        if not any(results_in(*each.guards) for each in sides) or whole.setting.is_solvable:
+        if not results_in(*claim.guards) or whole.setting.is_solvable:
             return whole
         if (key, "until failure") not in self._points:
             setting = Setting(until_failure(self._model), claim.at, laws)
             self._points[key, "until failure"] = Points(setting, whole.setting.model)
         shorter = self._points[key, "until failure"]
-        return shorter if shorter.setting.is_solvable and all(map(shorter.covers, sides)) else whole
+        return shorter if shorter.setting.is_solvable and shorter.covers(*claim.guards) else whole
 
     def _decision(self, claim: Claim) -> Decision:
         if id(claim) not in self._decisions:
@@ -148,8 +147,7 @@ class _Judge:
             yield f"It does hold when the clocks are exponential{where}."
 
     def _missing_paths(self, points: Points, claim: Claim) -> Iterator[str]:
-        written = (*claim.quantity.guards, *claim.formula.guards)
-        for each in sorted({each for value in written for each in value.atoms(Atom)}, key=str):
+        for each in sorted({each for value in claim.guards for each in value.atoms(Atom)}, key=str):
             if is_path(each) and not is_possible(points.setting, each):
                 yield f"{text(tree_of(each, self._notation))} is 0: the graph has no such path."
 

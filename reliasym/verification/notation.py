@@ -80,12 +80,14 @@ class Notation:
         self.states = States(model)
         self._defined = defined
         self.definitions: dict[str, Tree] = {}
-        taken = [*model.parameters, *model.measure_names, *defined]
+        taken = Names([*model.parameters, *model.measure_names, *defined])
         self.variables = {_unused(str(each), taken): each for each in (LAPLACE, TIME, INFINITE, S.Pi)}
-        self.names = Names([*taken, *TIME_MEASURES, *self.variables], (*BUILT_IN_MEASURES, *TIME_MEASURES))
+        self.names = Names(
+            [*taken.declared, *TIME_MEASURES, *self.variables], (*BUILT_IN_MEASURES, *TIME_MEASURES)
+        )
         self.functions = [
             *FUNCTIONS,
-            *(each for each in USAGE if each in ("lst", "mean") or Names(taken).find(each) is None),
+            *(each for each in USAGE if each in ("lst", "mean") or taken.find(each) is None),
         ]
         self.indexed = {*INDEXED, *model.measure_names, *TIME_MEASURES}
         self._inliner = Inliner(self.definitions)
@@ -234,8 +236,8 @@ class Notation:
         )
 
 
-def _unused(name: str, taken: list[str]) -> str:
-    return _unused(f"{name}_", taken) if Names(taken).find(name) else name
+def _unused(name: str, taken: Names) -> str:
+    return _unused(f"{name}_", taken) if taken.find(name) else name
 
 
 def _order(value: Expr) -> int:

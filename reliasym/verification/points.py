@@ -16,7 +16,6 @@ from reliasym.model.model import Model
 from reliasym.model.parts import Distribution
 from reliasym.verification.arithmetic import Numbers, Value, is_exact
 from reliasym.verification.factors import Region
-from reliasym.verification.notation import Side
 from reliasym.verification.setting import Setting, precedes_failure
 from reliasym.verification.valuation import Valuation
 
@@ -90,8 +89,8 @@ class Points:
         self._free = [each for each in model.parameters.values() if each.definition is None]
         self._drawn: dict[Round, Valuation | None] = {}
 
-    def covers(self, side: Side) -> bool:
-        return self._uncut is None or precedes_failure(self._uncut, *side.guards)
+    def covers(self, *values: Expr) -> bool:
+        return self._uncut is None or precedes_failure(self._uncut, *values)
 
     @cached_property
     def exponential_case(self) -> str | None:

@@ -34,6 +34,7 @@ INFINITE = Atom("inf")  # a plain symbol, so that SymPy does no arithmetic with 
 RESULTS = ("share", "b", "bf")
 PATHS = ("path", "mpath")
 STARRED = {"q": "p*", "Q": "P*"}
+SHORT_STARRED = {kind: name for name, kind in STARRED.items()}
 # The number of indices. A path has two or more.
 INDEXED = {
     **dict.fromkeys(("p", "m", "P", "M", "Pf", "Mf", "stay", *PATHS, *STARRED), 2),

@@ -93,14 +93,12 @@ class Transforms:
         """With no chain, and `more` further factors of t."""
         key = weight, order + more, _key(x)
         if key not in self._scalars:
-            laws, arguments = self._in_symbols
-            numbers = numbers.given(
-                {_ARGUMENT: x, **{name: numbers(each) for name, each in arguments.items()}}
+            arguments = {name: numbers(each) for name, each in self._in_symbols[1].items()}
+            numbers = numbers.given({_ARGUMENT: x, **arguments})
+            value = self._by_series(weight, order + more, x, numbers)
+            self._scalars[key] = (
+                self._by_formula(weight, order + more, x, numbers) if value is None else value
             )
-            general = [each for each in _clocks(weight) if not exponomial(laws[each])]
-            swells = len(general) == 1 and laws[general[0]].family in SWELLING and x > 0
-            way = self._by_series if swells and order + more >= _HIGH_ORDER else self._by_formula
-            self._scalars[key] = way(weight, order + more, x, numbers)
         return self._scalars[key]
 
     def _by_formula(self, weight: Weight, order: int, x: Value, numbers: Numbers) -> Value:
@@ -114,13 +112,18 @@ class Transforms:
             closed = specialised(integral([fired.name], fired.name, order, at), laws)
         return enclosure(own, rivals, order, x, numbers) if closed.has(Integral) else numbers(closed)
 
-    def _by_series(self, weight: Weight, order: int, x: Value, numbers: Numbers) -> Value:
-        """One clock is not phase-type. Each term of the others only raises the order and shifts x."""
+    def _by_series(self, weight: Weight, order: int, x: Value, numbers: Numbers) -> Value | None:
+        """For a high order of one clock whose transform swells, if its rivals are phase-type.
+
+        Each term of theirs only raises the order and shifts x.
+        """
         laws, fired = self._in_symbols[0], weight[0].name
-        (general,) = (each for each in _clocks(weight) if not exponomial(laws[each]))
+        general = next((each for each in _clocks(weight) if laws[each].family in SWELLING), None)
+        if general is None or order < _HIGH_ORDER or not x > 0:
+            return None
         terms = weight_terms([each for each in _clocks(weight) if each != general], fired, laws)
         if terms is None:
-            return self._by_formula(weight, order, x, numbers)
+            return None
         return sum(
             numbers(term.coefficient)
             * weighted(

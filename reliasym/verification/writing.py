@@ -10,10 +10,8 @@ from reliasym.derivation.transforms import Lst, Moment, Race
 from reliasym.errors import TooLargeError
 from reliasym.text.tree import Call, Name, Number, Power, Product, Sum, Tree
 from reliasym.verification.notation import Notation
-from reliasym.verification.symbols import INDEXED, INFINITE, STARRED, Result
+from reliasym.verification.symbols import INDEXED, INFINITE, SHORT_STARRED, Result
 from reliasym.verification.syntax import negated, tidied
-
-_SHORT_STARRED = {kind: name for name, kind in STARRED.items()}
 
 
 class NoNotationError(TooLargeError):
@@ -66,8 +64,8 @@ class _Writer:
             measure, *start = symbol.indices
             name = states.written(measure, atom(measure, *start)) if start else Name(measure)
             return name if kind == "measure" else Call("star", (name,))
-        if kind in INDEXED or kind in _SHORT_STARRED:
-            return states.written(_SHORT_STARRED.get(kind, kind), symbol)
+        if kind in INDEXED or kind in SHORT_STARRED:
+            return states.written(SHORT_STARRED.get(kind, kind), symbol)
         if kind.endswith("*"):
             return Call("star", (states.written(kind[:-1], symbol),))
         raise NoNotationError(symbol.name)

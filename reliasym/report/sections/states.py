@@ -7,6 +7,7 @@ from sympy.core.symbol import Str
 
 from reliasym.derivation.analysis import Analysis
 from reliasym.derivation.graphs import reachable
+from reliasym.derivation.process import is_own_label
 from reliasym.derivation.regeneration import entry_kinds
 from reliasym.errors import shorten
 from reliasym.model.parts import State, Transition, kept_clocks
@@ -44,10 +45,7 @@ def _symbol(out: Writer, state: str) -> Box:
 
 
 def _row(out: Writer, state: State, kind: str) -> Sequence[Inline]:
-    plain = (
-        state.name.lstrip("Ss_") == out.notation.labels[state.name]
-        or state.name == out.notation.labels[state.name]
-    )
+    plain = is_own_label(state.name, out.notation.labels[state.name])
     clocks = [out.notation.letters.clocks[each][0] for each in state.clocks]
     return (
         _symbol(out, state.name),
