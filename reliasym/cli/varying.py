@@ -65,6 +65,8 @@ def axis(text: str, option: str, count: int, whole: str | None = None) -> Axis:
 def _listed(text: str, option: str) -> list[float]:
     from reliasym.text.tokens import refuse_decimal_commas
 
+    if re.search(r",0\d", text):
+        raise InputError(f"{option}: {shorten(text)} seems to have a decimal comma; write 0.05, not 0,05")
     try:
         refuse_decimal_commas(text)
     except InputError as error:

@@ -97,6 +97,7 @@ def test_generate_writes_the_code_that_eval_runs(run, unit):
         (["eval", "boiler", "--case", "a", "--case=b"], "--case can be given only once"),
         (["eval", "unit.toml", "--time", "10,20,30"], "expected one number"),
         (["sweep", "unit.toml", "--vary", "mu=1,5, 2,5"], "decimal comma"),
+        (["sweep", "unit.toml", "--vary", "mu=0.1,05"], "decimal comma"),
         (["export", "unit.toml", "-o", "unit.png"], "ends in one of .sm"),
         (["new", "x", "--from", "cold"], "unknown model"),
     ],

@@ -171,9 +171,8 @@ def test_figure_says_what_it_leaves_out(tmp_path):
     found = sweep(unit(), "mtsf", "lambda1", [0, 1e-9, 1], family=("mu", range(1, 21)))
     found.save(tmp_path / "figure.svg", log_y=True)
     drawn = (tmp_path / "figure.svg").read_text(encoding="utf-8")
-    for text in ("infinite or undefined at 20 of 60 points", "16 of 20 curves", "μ = 20"):
+    for text in ("infinite or undefined at 20 of 60 points", "16 of 20 curves", "μ = 20", "10⁸"):
         assert text in drawn
-    assert "10⁸" in drawn or "10⁷" in drawn  # which decades are marked is Matplotlib's choice
 
 
 def test_greek_names_become_letters():

@@ -158,6 +158,7 @@ def test_clocks_that_overlap_only_after_a_failure_leave_the_mtsf_exact():
     define = {"g": "lst(G, b)", "h": "lst(H, a)"}
     mtsf = "(1 + a*(1 - g)/b + b*(1 - h)/a)/(a + b - a*g - b*h)"
     assert judged(overlap(), "mtsf", mtsf, define=define)
+    assert not judged(overlap(), "mtsf", f"{mtsf} + 1e-30", define=define)
     wrong = judged(overlap(), "mtsf", mtsf.replace("- b*h", "+ b*h"), define=define)
     assert len(wrong.edits) == 1
     assert judged(overlap(), "mtsf", wrong.correct)
