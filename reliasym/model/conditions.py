@@ -163,6 +163,12 @@ def violations(model: Declarations, case: str | None, given: Mapping[str, Expr])
     return problems or list(_false_laws(model, case, values))
 
 
+def require_admissible(model: Declarations, case: str | None, given: Mapping[str, Expr]) -> None:
+    """Raises if these values of the free parameters break a condition."""
+    if problems := violations(model, case, given):
+        raise InputError(*(problem.message for problem in problems))
+
+
 def _false_laws(model: Declarations, case: str | None, values: Mapping[Symbol, Any]) -> Iterator[Problem]:
     """The laws of the model's own that are no distributions at these values."""
     if any(family.has_placeholder for family in model.laws.values()):

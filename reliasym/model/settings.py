@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from sympy import Expr
 
 from reliasym.errors import InputError, Problem, unknown
-from reliasym.model.conditions import violations
+from reliasym.model.conditions import require_admissible
 from reliasym.model.expressions import constant, to_text
 from reliasym.model.parts import Declarations
 from reliasym.text.names import Names
@@ -88,6 +88,5 @@ def defaults(model: Declarations) -> dict[str, Expr]:
 def parameter_values(model: Declarations, case: str | None, values: Mapping[str, object]) -> dict[str, Expr]:
     """Checked exact values of the free parameters: those given, and defaults for the rest that have one."""
     point = defaults(model) | given_values(model, values)
-    if problems := violations(model, case, point):
-        raise InputError(*(problem.message for problem in problems))
+    require_admissible(model, case, point)
     return {name: point[name] for name in model.parameters if name in point}
