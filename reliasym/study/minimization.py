@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import optimize, spatial, stats
+from scipy import optimize, stats
 
 from reliasym.study.arguments import Floats
 from reliasym.study.descent import NOISE, descend
@@ -39,6 +39,7 @@ AMPLE = THOROUGH._replace(exhaustive=50_000)
 LAVISH = THOROUGH._replace(exhaustive=300_000, neighbours=20_000)
 _FEW_REALS = 2  # for which the simplex search is quick
 _MOST_MOVES = 50  # from one neighbourhood to the next
+_BATCH = 32  # points whose distances to all others are held at once
 
 
 @dataclass(frozen=True, eq=False)
@@ -226,14 +227,23 @@ def _lattice(low: Floats, high: Floats) -> Floats:
 
 
 def _local_minima(points: Floats, values: Floats) -> Iterator[Floats]:
-    """The points that none of their neighbours beats, the best first, and one for each value."""
-    ranks = stats.rankdata(points, axis=0)
-    tree, neighbours = spatial.KDTree(ranks), list(range(1, min(len(points), 4 * points.shape[1] + 1) + 1))
-    order, last = np.argsort(values, kind="stable")[: np.count_nonzero(np.isfinite(values))], None
-    for start in range(0, len(order), 64):
-        batch = order[start : start + 64]
-        _, near = tree.query(ranks[batch], neighbours)
-        for place in batch[values[batch] <= values[near].min(axis=1)]:
-            if values[place] != last:
+    """The points that none of their nearest neighbours beats, the best first, and one for each value.
+
+    Distances are in ranks, so that no scale matters. In many dimensions a matrix product gives all of them
+    sooner than a tree gives the least.
+    """
+    order = np.argsort(values, kind="stable")
+    points, values = points[order], values[order]
+    ranks = stats.rankdata(points, axis=0) - len(points) / 2
+    # x·x/2 - x·y is half the squared distance from x to y, less what depends on y alone.
+    origins = np.column_stack([np.ones(len(ranks)), -ranks]).astype(np.float32)
+    targets = np.vstack([(ranks**2).sum(axis=1) / 2, *ranks.T]).astype(np.float32)
+    neighbours, better = 4 * points.shape[1], np.searchsorted(values, values)
+    count, last = np.count_nonzero(np.isfinite(values)), None
+    for start in range(0, count, _BATCH):
+        for place, distances in enumerate(origins[start : min(start + _BATCH, count)] @ targets, start):
+            to_better = distances[: better[place]].min(initial=inf)
+            is_lowest = to_better == inf or np.count_nonzero(distances < to_better) > neighbours
+            if is_lowest and values[place] != last:
                 last = values[place]
                 yield np.array(points[place])

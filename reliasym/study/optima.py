@@ -57,7 +57,7 @@ def optimize(
     instant = None if time is None else read_float(time, "time")
     asked_whole = {free_parameter(model, given) for given in ([whole] if isinstance(whole, str) else whole)}
     box = _box(model, bounds, asked_whole, whole_parameters(model, [case]))
-    response = Response(model, case, values, box)
+    response = Response(model, case, values, box, only=name)
 
     def search_for(target: str, greatest: bool) -> BoxSearch:
         def objective(points: Floats) -> Floats:

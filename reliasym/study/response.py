@@ -4,20 +4,20 @@ import warnings
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import cached_property
 from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sympy import Expr
 
 from reliasym.codegen.evaluators import Numbers, has_numba
 from reliasym.codegen.module import Request
 from reliasym.codegen.sizes import is_large
 from reliasym.derivation.analysis import Analysis, analyse
 from reliasym.errors import InputError, ReliasymError
-from reliasym.model.conditions import violations
+from reliasym.model.conditions import require_admissible
 from reliasym.model.expressions import constant
 from reliasym.model.model import Model, require_model, sized_for
 from reliasym.model.settings import defaults, given_values, numeric_case, require_distributions
@@ -48,10 +48,18 @@ def complement_of(model: Model, measure: str) -> str | None:
 
 
 class Response:
-    """Evaluates one case. A varied size, or count of phases, gets an evaluator for each of its values."""
+    """Evaluates one case. A varied size, or count of phases, gets an evaluator for each of its values.
+
+    With `only`, no other measure but its complement can be asked for, and less is derived.
+    """
 
     def __init__(
-        self, model: Model, case: str | None, values: Mapping[str, object] | None, varied: Collection[str]
+        self,
+        model: Model,
+        case: str | None,
+        values: Mapping[str, object] | None,
+        varied: Collection[str],
+        only: str | None = None,
     ) -> None:
         require_model(model)
         self._varies_size = not model.sizes.keys().isdisjoint(varied)
@@ -62,11 +70,10 @@ class Response:
         if both := [name for name in varied if name in given]:
             raise InputError(f"{both[0]} is both varied and set; leave one out")
         self.held = {name: value for name, value in (defaults(model) | given).items() if name not in varied}
-        self._require_admissible(
-            model, {name: value for name, value in self.held.items() if name not in model.sizes}
-        )
+        unsized = {name: value for name, value in self.held.items() if name not in model.sizes}
+        require_admissible(model, self.case, unsized)
+        self._request = Request(_generated(model, only), for_arrays=not model.sizes.keys() >= set(varied))
         self._evaluators: list[Numbers] = []
-        self._is_for_arrays = not model.sizes.keys() >= set(varied)
         self._work: Counter[int] = Counter()  # of each evaluator, by its place
         self._is_silenced = False
 
@@ -169,9 +176,8 @@ class Response:
                 return evaluator
         exact = self.held | {name: constant(value) for name, value in point.items()}
         model = self.model.with_sizes({name: exact[name] for name in self.model.sizes})
-        self._require_admissible(model, exact)
-        request = Request(for_arrays=self._is_for_arrays)
-        self._evaluators.append(Numbers.at(analyse(model, self.case, exact), exact, request))
+        require_admissible(model, self.case, exact)
+        self._evaluators.append(Numbers.at(analyse(model, self.case, exact), exact, self._request))
         return self._evaluators[-1]
 
     def _compiled_if_worthwhile(self, evaluator: Numbers, points: int) -> Numbers:
@@ -181,7 +187,7 @@ class Response:
         self._work[place] += points * len(evaluator.analysis.process.nodes)
         if before < _COMPILED_WORK <= self._work[place] and evaluator.has_closed_forms and has_numba():
             self._evaluators[place] = Numbers.at(
-                evaluator.analysis, evaluator.point, Request(backend="numba")
+                evaluator.analysis, evaluator.point, replace(self._request, backend="numba")
             )
         return self._evaluators[place]
 
@@ -195,9 +201,15 @@ class Response:
             return evaluator.curves([measure], times[0], changes)[0].value
         return evaluator.measure(measure, changes)
 
-    def _require_admissible(self, model: Model, point: Mapping[str, Expr]) -> None:
-        if problems := violations(model, self.case, point):
-            raise InputError(*(problem.message for problem in problems))
+
+def _generated(model: Model, only: str | None) -> tuple[str, ...]:
+    """The functions that an evaluator needs; none stands for all.
+
+    Asking for `evaluate` too keeps the routines for degenerate points, which a module of formulas lacks.
+    """
+    if only not in model.measure_names or "evaluate" in model.measure_names:
+        return ()
+    return tuple(name for name in (only, complement_of(model, only), "evaluate") if name)
 
 
 def _serves(evaluator: Numbers, points: Mapping[str, Any]) -> Any:
