@@ -1,1 +1,1 @@
-"""Studies on the generated evaluator: sweeps, sensitivities, optima and break-even points."""
+"""Studies on the generated evaluator: sweeps, sensitivities, optima, break-even points, uncertainty, fits."""

@@ -1,11 +1,13 @@
 """Reading and checking the arguments that users give to a study."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from os import PathLike
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from reliasym.errors import InputError
+from reliasym.errors import InputError, shorten
 from reliasym.model.expressions import constant
 from reliasym.model.model import Model
 from reliasym.model.parts import TIME_MEASURES
@@ -13,6 +15,8 @@ from reliasym.model.views import find_measure, is_timed, views
 
 Floats = NDArray[np.float64]
 Bounds = tuple[float, float]
+
+PICTURES = ("png", "pdf", "svg")
 
 
 def read_only(values: ArrayLike) -> Floats:
@@ -71,3 +75,10 @@ def read_count(value: object, label: str, least: int, most: int) -> int:
     if isinstance(value, bool) or not isinstance(value, int | np.integer) or not least <= value <= most:
         raise InputError(f"{label}: expected a whole number from {least} to {most}")
     return int(value)
+
+
+def file_kind(path: str | PathLike[str], kinds: Sequence[str] = PICTURES) -> str:
+    """One of the kinds, by the suffix."""
+    if (kind := Path(path).suffix.lower()[1:]) not in kinds:
+        raise InputError(f"{shorten(str(path))}: the name must end in one of .{', .'.join(kinds)}")
+    return kind

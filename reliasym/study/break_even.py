@@ -14,10 +14,11 @@ from reliasym.model.model import Model, require_model
 from reliasym.model.parts import Table
 from reliasym.model.settings import free_parameter
 from reliasym.study.arguments import Bounds, Floats, read_bounds, read_float, read_measure
-from reliasym.study.domains import scan_line, whole_parameters
+from reliasym.study.domains import whole_parameters
 from reliasym.study.linear import solved_for
 from reliasym.study.response import Response, complement_of
-from reliasym.study.roots import COARSE, FINE, Crossings, Gap, Relation, all_crossings, is_crossing
+from reliasym.study.search.roots import COARSE, FINE, Crossings, Gap, Relation, all_crossings, is_crossing
+from reliasym.study.search.scans import scan_line
 
 _REACH = 1e6  # of a search without bounds, in multiples of the default
 

@@ -13,8 +13,8 @@ from reliasym.model.parts import Table
 from reliasym.model.settings import free_parameter
 from reliasym.study.arguments import Floats, read_bounds, read_float, read_measure
 from reliasym.study.domains import whole_bounds, whole_parameters
-from reliasym.study.minimization import AMPLE, FRUGAL, LAVISH, THOROUGH, BoxSearch
 from reliasym.study.response import Response, complement_of
+from reliasym.study.search.minimization import AMPLE, FRUGAL, LAVISH, THOROUGH, BoxSearch
 
 
 @dataclass(frozen=True)

@@ -16,9 +16,9 @@ from reliasym.errors import InputError, TooLargeError
 from reliasym.model.model import Model, sized_for
 from reliasym.model.parts import Table
 from reliasym.study.arguments import read_float, read_measure
-from reliasym.study.differences import differenced
+from reliasym.study.derivatives.differences import differenced
+from reliasym.study.derivatives.slopes import partial_derivatives
 from reliasym.study.domains import whole_parameters
-from reliasym.study.slopes import partial_derivatives
 
 _LONGEST_TIDIED, _LONGEST = 600, 5_000  # symbols in a formula
 

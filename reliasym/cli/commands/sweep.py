@@ -57,11 +57,12 @@ def sweep(
       reliasym sweep cold_standby --time 0:500:11 --measure reliability
     """
     from reliasym.model.settings import free_parameter
+    from reliasym.study.arguments import PICTURES, file_kind
     from reliasym.study.domains import whole_parameters
-    from reliasym.study.sweeps.sweep import POINTS, file_kind
+    from reliasym.study.sweeps.sweep import POINTS
 
     path = None if output in (None, "-") else str(output)
-    drawn = path is not None and file_kind(path) != "csv"
+    drawn = path is not None and file_kind(path, ("csv", *PICTURES)) != "csv"
     if output == "-" and as_json:
         raise InputError("-o - and --json both print; choose one")
     if log_y and not drawn:

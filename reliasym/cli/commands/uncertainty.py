@@ -60,11 +60,10 @@ def uncertainty(
       reliasym uncertainty warm_standby --fuzzy mu=0.2,0.5,1 --measure mtsf -o mtsf.png
       reliasym uncertainty warm_standby --draw "mu=gamma(3, 6)"
     """
-    from reliasym.study.sweeps.sweep import file_kind
-    from reliasym.study.uncertain.uncertainty import PICTURES
+    from reliasym.study.arguments import file_kind
 
     if output is not None:
-        file_kind(output, PICTURES)
+        file_kind(output)
     intervals = ranges.by_name(between, "--between", "lambda=0.01:0.02")
     shapes = ranges.by_name(fuzzy, "--fuzzy", "lambda=0.01,0.02,0.04")
     model = options.open_model(source)

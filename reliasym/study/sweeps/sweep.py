@@ -9,12 +9,20 @@ from pathlib import Path
 import numpy as np
 
 from reliasym import limits
-from reliasym.errors import InputError, TooLargeError, shorten
+from reliasym.errors import InputError, TooLargeError
 from reliasym.model.model import Model, require_model
 from reliasym.model.parts import Table
 from reliasym.model.settings import free_parameter
 from reliasym.outputs import write_outputs
-from reliasym.study.arguments import Floats, read_float, read_floats, read_measure, read_only
+from reliasym.study.arguments import (
+    PICTURES,
+    Floats,
+    file_kind,
+    read_float,
+    read_floats,
+    read_measure,
+    read_only,
+)
 from reliasym.study.response import Response
 from reliasym.study.sweeps.curves import CurveSet, SweepCurve
 from reliasym.study.sweeps.tables import write_csv
@@ -36,19 +44,12 @@ class Sweep(CurveSet):
         force: bool = False,
     ) -> None:
         """Write a .csv table, or a .png, .pdf or .svg figure. `force` replaces a file that is not ours."""
-        if (kind := file_kind(path)) == "csv":
+        if (kind := file_kind(path, ("csv", *PICTURES))) == "csv":
             write_csv(self, Path(path), force)
         else:
             from reliasym.study.sweeps.plots import image  # Matplotlib is slow to load
 
             write_outputs({Path(path): image(self, kind, title, log_x, log_y)}, force)
-
-
-def file_kind(path: str | PathLike[str], kinds: Sequence[str] = ("csv", "png", "pdf", "svg")) -> str:
-    """One of the kinds, by the suffix."""
-    if (kind := Path(path).suffix.lower()[1:]) not in kinds:
-        raise InputError(f"{shorten(str(path))}: the name must end in one of .{', .'.join(kinds)}")
-    return kind
 
 
 def axis_points(low: float, high: float, scale: str, count: int = POINTS, whole: bool = False) -> Floats:

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from scipy import stats
 
 from reliasym.study.arguments import Floats
-from reliasym.study.domains import scan_line
-from reliasym.study.minimization import FRUGAL, BoxSearch, SearchEffort
+from reliasym.study.search.minimization import FRUGAL, BoxSearch, SearchEffort
+from reliasym.study.search.scans import scan_line
 from reliasym.study.uncertain.bernstein import Candidate
 
 _MODEST = SearchEffort(line=65, cloud=48, exhaustive=4096, neighbours=81, starts=2, rounds=2, tolerance=1e-7)

@@ -12,7 +12,7 @@ from reliasym.model.conditions import conditions
 from reliasym.program.lowering import measure_program
 from reliasym.program.statements import Assignment
 from reliasym.study.arguments import Floats
-from reliasym.study.gradients import simplest
+from reliasym.study.derivatives.gradients import simplest
 from reliasym.study.uncertain.bernstein import Candidate, coefficients, least_point
 
 _MOST_NODES = 200

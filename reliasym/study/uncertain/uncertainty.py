@@ -14,11 +14,10 @@ from reliasym.errors import InputError, TooLargeError
 from reliasym.model.model import Model, require_model
 from reliasym.model.parts import Table
 from reliasym.outputs import write_outputs
-from reliasym.study.arguments import Floats, read_confidence, read_count
+from reliasym.study.arguments import Floats, file_kind, read_confidence, read_count
 from reliasym.study.domains import whole_parameters
 from reliasym.study.outcomes import Outcomes, outcomes_of
 from reliasym.study.response import Response
-from reliasym.study.sweeps.sweep import file_kind
 from reliasym.study.uncertain.bernstein import Candidate
 from reliasym.study.uncertain.boxes import FuzzyBox, read_box
 from reliasym.study.uncertain.priors import Prior, read_priors, truncation_notes
@@ -27,7 +26,6 @@ from reliasym.study.uncertain.rational import RationalMeasures
 from reliasym.study.uncertain.results import Cut, Spread, Spreads
 from reliasym.study.uncertain.sampling import Sample, quantiles, sample_size, sobol_points
 
-PICTURES = ("png", "pdf", "svg")
 _MOST_DRAWS_IN_A_BOX = 1024  # at each of its points
 
 
@@ -39,7 +37,7 @@ class Uncertainty(Spreads):
         """Draw each measure's membership function or histogram, as a .png, .pdf or .svg file."""
         from reliasym.study.uncertain.plots import image  # Matplotlib is slow to load
 
-        write_outputs({Path(path): image(self, file_kind(path, PICTURES), title)}, force)
+        write_outputs({Path(path): image(self, file_kind(path), title)}, force)
 
 
 def uncertainty(

@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 from scipy import optimize, stats
 
 from reliasym.study.arguments import Floats
-from reliasym.study.descent import NOISE, descend
-from reliasym.study.domains import scan_line, spread_by_ratio, spread_evenly
+from reliasym.study.search.descent import NOISE, descend
+from reliasym.study.search.scans import scan_line, spread_by_ratio, spread_evenly
 
 _STEP = 2e-3  # of Newton's differences, relative
 # The central difference of order six for a first derivative.

@@ -6,8 +6,8 @@ from builders import graph
 from numpy.testing import assert_allclose
 
 import reliasym
-from reliasym.study.descent import descend
-from reliasym.study.minimization import THOROUGH, BoxSearch
+from reliasym.study.search.descent import descend
+from reliasym.study.search.minimization import THOROUGH, BoxSearch
 
 LOW, HIGH = np.zeros(4), np.array([3.0, 3, 3, 0.5])
 

@@ -10,7 +10,7 @@ from reliasym.arithmetic.balls import Ball
 from reliasym.derivation.analysis import Analysis
 from reliasym.errors import InputError
 from reliasym.precision import working_precision
-from reliasym.study.gradients import Gradient, Nudge, simplest, without_idle_arcs
+from reliasym.study.derivatives.gradients import Gradient, Nudge, simplest, without_idle_arcs
 
 Slope = float | str  # a derivative, or the reason that there is none
 

@@ -1,0 +1,1 @@
+"""The derivatives of a measure: exact ones in balls, and finite differences."""

@@ -1,0 +1,1 @@
+"""Searches over plain functions, which know nothing of models: scans, minima and zeros."""
