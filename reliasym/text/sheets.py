@@ -1,6 +1,7 @@
 """A table as people save it, as delimited text or an Excel workbook, found by its header."""
 
 import csv
+import html
 import io
 import re
 import unicodedata
@@ -18,6 +19,10 @@ from reliasym.text.decoding import decode, read_bytes
 
 _DELIMITERS = (",", ";", "\t", "|", ":", " ")
 _RULE = re.compile(r":?-{3,}:?|```\w*|")  # of Markdown
+# HTML's inline tags, a terminal's colours, and the padding of fixed-width exports.
+_MARKUP = re.compile(r"</?(?:b|i|u|em|strong|code)>|\x1b\[[\d;]*m|\x00")
+# A spreadsheet's marks of a text, and Markdown's of emphasis and of code.
+_WRAPPED = re.compile(r"""="(.*)"|'(.*?)'?|\*\*(.+)\*\*|`([^`]+)`""")
 _MOST_COLUMNS = 200
 _MOST_ROWS = 1_100_000  # a worksheet has fewer
 _UNPACKED_BYTES = 20 * limits.FILE_BYTES
@@ -86,10 +91,13 @@ def _split(text: str, delimiter: str) -> Iterator[Row]:
 
 
 def _tidied(text: str) -> str:
-    """Without invisible characters, and without the ="..." or apostrophe that marks a cell as text."""
+    """Without invisible characters, and without marks that only say how the cell is shown."""
+    text = html.unescape(_MARKUP.sub("", text))
     if not text.isascii():
         text = "".join(letter for letter in text if unicodedata.category(letter) != "Cf")
-    return re.sub(r"""^(?:="(.*)"|'(.*?)'?)$""", r"\1\2", text.strip())
+    text = text.strip()
+    wrapped = _WRAPPED.fullmatch(text)
+    return "".join(wrapped.groups("")) if wrapped else text
 
 
 def _from_workbook(raw: bytes, file: str, is_header: IsHeader, name: str | None) -> Sheet | None:

@@ -36,6 +36,8 @@ def read(tmp_path):
         'censored,of,time\rFALSE,λ,"12,5"\r1.0,λ,"1250,5"\rN,G,2'.encode("utf-16"),
         '\ufeffsep=,\n,of,time,censored,\n0,lambda,1.25E+01,0,\n1,lambda,"1,250.5",1,\n2, "G" ,2,0,\n',
         "| of | time |\n| --- | --- |\n| lambda | 12.5 |\n| lambda | 1250.5+ |\n| G | 2 |\n",
+        "| **of** | **time** |\n|---|---|\n| `lambda` | 12.5 |\n| **lambda** | 1250.5+ |\n| G | 2 |\n",
+        "of,time,censored\n<b>&lambda;</b>&nbsp;,12.5,No.\n\x1b[32mlambda\x1b[0m,1250.5,Yes.\nG.,2,\n",
         "A log of the time to failure\nof      time\nlambda  12.5\nlambda  1250.5+\nG       2\n",
     ],
 )
@@ -105,6 +107,10 @@ def test_every_bad_row_is_named(read):
         ("of,time,status\nG,1,1\nG,2,0\n", "which way round"),
         ("of,time,censord\nG,1,yes\n", "which way round"),
         ("of,time,Time\nG,1,2\n", "two columns"),
+        ("of,time,unit\nG,1,h\nG,30,min\n", "several units"),
+        ("of,time\nG,1\nG,2\nTotal,4\n", "data:4: unknown clock"),
+        ("of,time\nG,1\n,h\nG,2\n", "data:3: `of` is empty"),
+        ("of,time\nG,-\nG,2\n", "data:2: expected a number"),
         ("G,1\n", "no row is a header"),
         ("of,time\n", "no observations"),
         (b"PK\x03\x04 cut off", "no readable .xlsx"),
@@ -113,6 +119,16 @@ def test_every_bad_row_is_named(read):
 def test_bad_files(read, content, message):
     with pytest.raises(InputError, match=message):
         read(content)
+
+
+def test_units_and_a_total_are_named_and_not_counted(read):
+    with pytest.warns(ModelWarning) as caught:
+        found = read("of;time\n;[h]\nlambda;12,5\nlambda;1250,5+\nG;2\nTotal:;1265\n")
+    assert found == EXPECTED
+    assert [str(warning.message).rpartition("data:")[2] for warning in caught] == [
+        "2: taken for a row of units",
+        "6: taken for the total of the times",
+    ]
 
 
 def test_other_columns_are_named(read):
