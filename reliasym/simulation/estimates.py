@@ -11,7 +11,7 @@ from sympy import Expr, Symbol
 from reliasym.errors import shorten
 from reliasym.model.measures import DESCRIPTIONS, LIFETIME_MEASURES
 from reliasym.simulation.hazards import Floats
-from reliasym.simulation.intervals import Estimate, Range, array_value, bounds, spread_of, unseen_events
+from reliasym.simulation.intervals import Estimate, Range, array_value, bounds, delta_interval, unseen_events
 from reliasym.simulation.lifetimes import FAILURES, LENGTH, Tours, moments
 from reliasym.simulation.long_run import LongRun
 from reliasym.simulation.system import System
@@ -49,18 +49,18 @@ class Evidence:
         return found, warnings
 
     def _estimate(self, formula: Expr) -> tuple[Estimate, float]:
-        spread = spread_of(
+        interval = delta_interval(
             lambda means: array_value(formula, self._values(means)), self._sample, self.confidence
         )
         loose = {name: ends for name, ends in self._bounds_only.items() if formula.has(Symbol(name))}
-        if isnan(spread.centre) and not loose:
+        if isnan(interval.centre) and not loose:
             return Estimate(nan, nan, nan), inf
         has_no_basis = self.run.tail_index <= 1 or not loose.keys().isdisjoint(LIFETIME_MEASURES)
-        withheld = loose and (has_no_basis or not isfinite(spread.centre))
-        low, high = bounds(formula, self._values(spread.line), loose)
+        withheld = loose and (has_no_basis or not isfinite(interval.centre))
+        low, high = bounds(formula, self._values(interval.line), loose)
         if formula.is_Symbol and formula.name in self._ranges:
             low, high = np.clip([low, high], *self._ranges[formula.name]).tolist()
-        return Estimate(nan if withheld else spread.centre, low, high), inf if loose else spread.effective
+        return Estimate(nan if withheld else interval.centre, low, high), inf if loose else interval.effective
 
     @cached_property
     def _sample(self) -> Floats:
@@ -116,7 +116,7 @@ class Evidence:
         if tours.certain is not None or (self._failures and not tours.censored and not tours.may_escape):
             return {}
         if self._failures or tours.censored:
-            line = spread_of(lambda means: moments(means)["mtsf"], tours.sums, self.confidence).line
+            line = delta_interval(lambda means: moments(means)["mtsf"], tours.sums, self.confidence).line
             least = moments(np.maximum(line, 0))["mtsf"].min()
         else:
             least = tours.sums[:, LENGTH].sum() / unseen_events(self.confidence)

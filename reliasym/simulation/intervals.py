@@ -54,7 +54,7 @@ def array_value(formula: Expr, values: Mapping[str, Floats | float]) -> Floats:
 
 
 @dataclass(frozen=True, eq=False)
-class Spread:
+class DeltaInterval:
     """The delta method, followed through the function itself so that 1/x gets the interval of x inverted."""
 
     centre: float
@@ -62,13 +62,13 @@ class Spread:
     effective: float  # replications that carry the variance: a third of all if normal, 1 if one outweighs all
 
 
-def spread_of(function: Callable[[Floats], Floats], sample: Floats, confidence: float) -> Spread:
+def delta_interval(function: Callable[[Floats], Floats], sample: Floats, confidence: float) -> DeltaInterval:
     count, means = len(sample), sample.mean(axis=0)
     centre = float(function(means))
     influence = function(means + (sample - means) / count) - np.full(count, centre)
     influence -= influence.mean()
     if not 0 < (largest := np.abs(influence).max()) < inf:
-        return Spread(centre, means[None], inf)
+        return DeltaInterval(centre, means[None], inf)
     influence /= largest
     influence /= np.linalg.norm(influence)
     one_error = influence @ (sample - means) / np.sqrt(count * (count - 1))
@@ -79,7 +79,7 @@ def spread_of(function: Callable[[Floats], Floats], sample: Floats, confidence: 
         extreme + quantile * np.hypot(1, extreme) for extreme in (-influence.min(), influence.max())
     )
     line = means + np.linspace(-below, above, 65)[:, None] * one_error
-    return Spread(centre, line, float(1 / np.sum(influence**4)))
+    return DeltaInterval(centre, line, float(1 / np.sum(influence**4)))
 
 
 def bounds(formula: Expr, values: Mapping[str, Floats | float], loose: Mapping[str, Range]) -> Range:

@@ -31,7 +31,7 @@ def run_transient(
     if gain > 1 and len(hits) == len(ordered):
         count *= gain
         hits, _ = _hits(Paths(engine, count), ordered, progress)
-    found = {t: [proportion(found, count, confidence) for found in pair] for t, pair in hits.items()}
+    found = {t: [proportion(hit, count, confidence) for hit in pair] for t, pair in hits.items()}
     return tuple(Instant(t, *found.get(t, [UNKNOWN_CHANCE] * 2)) for t in times)
 
 

@@ -53,10 +53,10 @@ def optimize(
     admit are left out. A measure along time needs a `time`.
     """
     require_model(model)
-    name = read_measure(model, measure, time is not None)
     instant = None if time is None else read_float(time, "time")
     asked_whole = {free_parameter(model, given) for given in ([whole] if isinstance(whole, str) else whole)}
     box = _box(model, bounds, asked_whole, whole_parameters(model, [case]))
+    name = read_measure(model, measure, time is not None)
     response = Response(model, case, values, box, only=name)
 
     def search_for(target: str, greatest: bool) -> BoxSearch:
@@ -98,7 +98,7 @@ def _caveat(search: BoxSearch) -> str:
             f"bounds with at most {search.effort.exhaustive:,} combinations are searched in full"
         )
     if search.whole.any():
-        return "not every whole value was tried, so this optimum may be only a local one"
+        return "found by a scan and local searches, so this optimum may be only a local one"
     return "found by a scan and local searches, which may miss a narrow optimum elsewhere"
 
 

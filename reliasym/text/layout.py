@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from reliasym.errors import InputError, KeyPath
 from reliasym.text.tokens import refuse_decimal_commas
 
+_DEEPEST = 8  # keys in a path that are kept, so that deep nesting stays cheap
 _COMMENT = r"\#[^\n]*"
 _STRING = r'''"""(?:[^\\]|\\.)*?"{3,5} | \'\'\'.*?\'{3,5} | "(?:[^"\\\n]|\\.)*+" | \'[^\'\n]*+\' '''
 _PIECE = re.compile(
@@ -59,7 +60,7 @@ class _Position:
         elif mark == "]" and self.header_brackets:
             self.enter_table()
         elif mark in "[{":
-            self.open.append((self.path[:8], 0 if mark == "[" else None))
+            self.open.append((self.path[:_DEEPEST], 0 if mark == "[" else None))
             self.key, self.in_key = [], mark == "{"
         elif mark in "]}" and self.open:
             self.open.pop()
@@ -96,7 +97,7 @@ def _words(text: str) -> Iterator[_Word]:
         elif match.lastgroup != "comment":
             if position.in_key:
                 parts = [piece[1:-1]] if match.lastgroup == "string" else piece.split(".")
-                position.key = [*position.key, *(part.strip() for part in parts if part.strip())][:8]
+                position.key = [*position.key, *(part.strip() for part in parts if part.strip())][:_DEEPEST]
             yield _Word(match, line, position.path, position.in_key)
         line += piece.count("\n")
 

@@ -49,7 +49,16 @@ def assert_agrees(model, case=None, time=2.3):
     return found
 
 
-@pytest.mark.parametrize(("name", "case"), bundled_cases())
+def sampled_cases():
+    """Every day, the last case of each model, which is the least like a Markov chain. Overlaps take long."""
+    last = dict(bundled_cases()) | {"independent_pair": None}
+    return [
+        pytest.param(name, case, marks=() if last[name] == case else pytest.mark.slow)
+        for name, case in bundled_cases()
+    ]
+
+
+@pytest.mark.parametrize(("name", "case"), sampled_cases())
 def test_bundled_model_falls_within_its_intervals(name, case):
     found = assert_agrees(reliasym.load(name), case).measures["availability"]
     assert found.high - found.low < 0.02
@@ -104,13 +113,14 @@ def test_distribution_in_an_overlap(family, lines):
 
 
 @pytest.mark.filterwarnings("ignore:a result at t")  # near a jump, and far within the simulator's intervals
-@pytest.mark.parametrize("mending", [False, True])
+@pytest.mark.parametrize("mending", [False, pytest.param(True, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, 8))])
 def test_overlapping_weibull_uniform_and_fixed_clocks(seed, mending):
     drawn = overlapping_graph(seed, decades=0.7, mending=mending)
     assert_agrees(drawn.model(drawn.mixed_laws(seed)), time=2.3456)
 
 
+@pytest.mark.slow
 def test_simulator_imports_nothing_from_later_stages():
     program = (
         "import sys, reliasym;"

@@ -46,16 +46,14 @@ def test_seed_decides_the_result(run):
 def test_model_without_an_exact_solution_is_simulated_alone(run):
     Path("overlap.toml").write_text(ageing_units(3).to_toml())
     assert "reliasym simulate" in run("eval", "overlap.toml").stderr
-    result = run("simulate", "overlap.toml", *QUICK)
+    command = ("simulate", "overlap.toml", "--replications", 10, "--horizon", 10)
+    result = run(*command)
     assert (result.exit_code, result.stdout.splitlines()[2].split()) == (
         0,
         ["measure", "estimate", "low", "high"],
     )
     assert "no derived values" in result.stderr
-    assert (
-        json.loads(run("simulate", "overlap.toml", *QUICK, "--json").stdout)["measures"]["mtsf"]["exact"]
-        is None
-    )
+    assert json.loads(run(*command, "--json").stdout)["measures"]["mtsf"]["exact"] is None
 
 
 def test_too_few_failures_are_reported_on_standard_error(run):

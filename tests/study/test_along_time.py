@@ -148,6 +148,17 @@ def test_sensitivity_at_a_time(life, a, slope):
     assert slopes == pytest.approx({"a": slope, "b": 0, "K": 0}, rel=1e-5)
 
 
+def test_a_time_changes_the_default_measures(run):
+    with open("unit.toml", "w") as file:
+        file.write(unit().to_toml())
+    found = json.loads(run("sensitivity", "unit.toml", "--time", 2, "--json").stdout)
+    assert (found["measure"], found["value"]) == ("point_availability", pytest.approx(1 - down(2)))
+    found = json.loads(run("break-even", "unit.toml", "--vary", "K", "--time", 2, "--json").stdout)
+    lost = integrate.quad(down, 0, 2)[0]
+    assert found["crossings"] == pytest.approx([(6 * lost + 2) / (2 - lost)])
+    assert "name another with --measure" in run("break-even", "cold_standby_general", "--vary", "mu").stderr
+
+
 def test_eval_and_a_figure(run):
     with open("unit.toml", "w") as file:
         file.write(unit().to_toml() + '[[figures]]\nmeasure = "total_profit"\nrange = [0, 5]\n')

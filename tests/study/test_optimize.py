@@ -46,6 +46,12 @@ def test_two_parameters():
     assert not found.limits
 
 
+def test_a_measure_in_closed_form_at_a_degenerate_bound():
+    """With no failures the formula is 0/0, and the availability is 1."""
+    found = optimize(priced("availability"), "cost", {"lam": (0, 1)}, maximize=True)
+    assert (found.value, dict(found.point)) == (1, {"lam": 0})
+
+
 def test_greatest_profit_with_a_price_on_its_bound_and_an_idle_parameter():
     model = priced("90*availability - c*mu", c=2, idle=1)
     found = optimize(model, "cost", {"mu": (0, 50), "c": (1, 3), "idle": (0, 1)}, maximize=True)
@@ -156,7 +162,7 @@ def test_whole_numbers_in_a_slanting_valley(run, high, is_exhaustive):
     assert ("caveat: not every combination" in run(*command).stdout) != is_exhaustive
 
 
-@pytest.mark.parametrize("whole", ["abc", "ab"])
+@pytest.mark.parametrize("whole", ["abc", pytest.param("ab", marks=pytest.mark.slow)])
 def test_valley_in_three_parameters(whole):
     model = priced("1000*(3*a - 7*b)^2 + 1000*(c - 2*a + b)^2 + (a + b - 503)^2", a=1, b=1, c=1)
     found = optimize(model, "cost", dict.fromkeys("abc", (0, 5000)), whole=list(whole))

@@ -21,11 +21,19 @@ if TYPE_CHECKING:
 @click.argument("data", metavar="DATA")
 @options.measures_option
 @ranges.time_option
-@click.option("--confidence", metavar="P", default="0.95", show_default=True, help="Of each interval.")
-@click.option("--draw", metavar="NAME=LAW", multiple=True, help="A prior distribution. Repeats.")
+@click.option(
+    "--confidence",
+    metavar="P",
+    default="0.95",
+    show_default=True,
+    help="The confidence level of each interval.",
+)
+@click.option("--draw", metavar="NAME=LAW", multiple=True, help="A prior distribution. May be repeated.")
 @options.seed_option
-@click.option("--decimal", type=click.Choice(["point", "comma"]), help="Where the data leaves it open.")
-@click.option("--sheet", metavar="NAME", help="Where several sheets of a workbook have data.")
+@click.option(
+    "--decimal", type=click.Choice(["point", "comma"]), help="The decimal mark, if the data leaves it open."
+)
+@click.option("--sheet", metavar="NAME", help="The sheet to read, if several have data.")
 @options.case_option
 @options.set_option
 @click.option("-o", "--output", metavar="FILE.toml", help="Write the model with the estimates as defaults.")

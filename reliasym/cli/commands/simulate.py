@@ -25,14 +25,28 @@ _CurveValues = Mapping[tuple[str, float], float]  # by the curve's name and the 
 @options.case_option
 @options.set_option
 @options.seed_option
-@click.option("--replications", metavar="N", default="1000", show_default=True, help="Independent runs.")
 @click.option(
-    "--horizon", metavar="T", help="The time that a run averages over. By default pilots choose it."
+    "--replications", metavar="N", default="1000", show_default=True, help="The number of independent runs."
 )
-@click.option("--confidence", metavar="P", default="0.99", show_default=True, help="Of each interval.")
-@click.option("--time", "times", metavar="T", multiple=True, help="Also estimate R(T) and A(T). Repeats.")
 @click.option(
-    "--wait", metavar="SECONDS", default="10", show_default=True, help="For the derived values; 0 skips them."
+    "--horizon", metavar="T", help="The time that a run averages over. By default pilot runs choose it."
+)
+@click.option(
+    "--confidence",
+    metavar="P",
+    default="0.99",
+    show_default=True,
+    help="The confidence level of each interval.",
+)
+@click.option(
+    "--time", "times", metavar="T", multiple=True, help="Also estimate R(T) and A(T). May be repeated."
+)
+@click.option(
+    "--wait",
+    metavar="SECONDS",
+    default="10",
+    show_default=True,
+    help="How long to wait for the derived values; 0 skips them.",
 )
 @options.json_option
 def simulate(

@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 import click
+from click.core import ParameterSource
 
 import reliasym
 from reliasym.cli import options, ranges
@@ -24,6 +25,10 @@ def _formula_text(formula: "Expr | None") -> str | None:
     return None if formula is None else str(formula).replace("**", "^")
 
 
+def _is_default(option: str) -> bool:
+    return click.get_current_context().get_parameter_source(option) is ParameterSource.DEFAULT
+
+
 def _print_caveat(caveat: str) -> None:
     """On standard output, so that it stays with the result."""
     if caveat:
@@ -32,7 +37,13 @@ def _print_caveat(caveat: str) -> None:
 
 @click.command()
 @options.model_argument
-@click.option("--measure", metavar="NAME", default="availability", show_default=True, help="The measure.")
+@click.option(
+    "--measure",
+    metavar="NAME",
+    default="availability",
+    show_default=True,
+    help="The measure. With --time the default is point_availability.",
+)
 @click.option("--formulas", is_flag=True, help="Also give each derivative as a formula.")
 @ranges.time_option
 @options.case_option
@@ -57,6 +68,8 @@ def sensitivity(
     """
     model = options.open_model(source)
     case, values = options.chosen_case(model, case), options.assignments(settings)
+    if time is not None and _is_default("measure"):
+        measure = "point_availability"
     with progress(f"differentiating {model.name}"):
         result = reliasym.sensitivity(
             model, measure, formulas=formulas, time=ranges.optional_time(time), case=case, values=values
@@ -71,9 +84,9 @@ def sensitivity(
         for effect in result.effects
     ]
     print_table([("parameter", "value", "derivative", "elasticity"), *rows])
+    if reasons := [f"no derivative for {e.parameter}: {e.reason}" for e in result.effects if e.reason]:
+        click.echo("\n" + "\n".join(reasons))
     for effect in result.effects:
-        if effect.reason:
-            click.echo(f"\nno derivative for {effect.parameter}: {effect.reason}")
         if effect.formula is not None:
             click.echo(f"\nd {result.measure} / d {effect.parameter} = {_formula_text(effect.formula)}")
 
@@ -87,9 +100,11 @@ def sensitivity(
     metavar="NAME=LOW:HIGH",
     multiple=True,
     required=True,
-    help="A parameter and its bounds. Repeats.",
+    help="A parameter and its bounds. May be repeated.",
 )
-@click.option("--whole", metavar="NAME", multiple=True, help="A parameter that takes whole values. Repeats.")
+@click.option(
+    "--whole", metavar="NAME", multiple=True, help="A parameter that takes whole values. May be repeated."
+)
 @ranges.time_option
 @options.case_option
 @options.set_option
@@ -119,7 +134,7 @@ def optimize(
     }
     model = options.open_model(source)
     case = options.chosen_case(model, case)
-    with progress(f"optimising {model.name}"):
+    with progress(f"optimizing {model.name}"):
         result = reliasym.optimize(
             model,
             minimize or maximize or "",
@@ -145,7 +160,13 @@ def optimize(
 @click.option(
     "--vary", metavar="NAME[=LOW:HIGH]", required=True, help="The parameter to solve for, and where to look."
 )
-@click.option("--measure", metavar="NAME", default="profit", show_default=True, help="The measure.")
+@click.option(
+    "--measure",
+    metavar="NAME",
+    default="profit",
+    show_default=True,
+    help="The measure. Along time the default is total_profit.",
+)
 @click.option(
     "--level", metavar="VALUE", default="0", show_default=True, help="The value that it should take."
 )
@@ -175,6 +196,11 @@ def break_even(
     instant = ranges.optional_time(time)
     model = options.open_model(source)
     case, values = options.chosen_case(model, case), options.assignments(settings)
+    if _is_default("measure"):
+        if measure not in model.measures:
+            raise InputError("the model has no measure called profit; name another with --measure")
+        if time is not None or (name in ("t", "time") and name not in model.parameters):
+            measure = "total_profit"
     with progress(f"solving {model.name}"):
         result = reliasym.break_even(
             model, measure, name, bounds, level=level, time=instant, case=case, values=values

@@ -24,11 +24,18 @@ _SMOOTH = 201  # points of a drawn curve; time-dependent values cost too much fo
     "measures",
     metavar="NAME",
     multiple=True,
-    help="Repeats. The default is mtsf and availability, or with --time, reliability and point_availability.",
+    help="A measure. May be repeated. The default is mtsf and availability, "
+    "or with --time, reliability and point_availability.",
 )
 @click.option("--family", metavar="NAME=RANGE", help="A second parameter, with a curve for each value.")
 @click.option("--time", metavar="RANGE", help="The times along the axis; with --vary, one time.")
-@click.option("--case", "cases", multiple=True, help="The case; the default is the first. Repeats.")
+@click.option(
+    "--case",
+    "cases",
+    metavar="NAME",
+    multiple=True,
+    help="The case; the default is the first. May be repeated.",
+)
 @options.set_option
 @click.option("-o", "--output", metavar="FILE", help="A .csv, .png, .pdf or .svg file; - prints CSV.")
 @click.option("--log-y", is_flag=True, help="Draw the measures on a log scale.")

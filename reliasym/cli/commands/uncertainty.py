@@ -15,20 +15,31 @@ if TYPE_CHECKING:
 
 @click.command()
 @options.model_argument
-@click.option("--between", metavar="NAME=LOW:HIGH", multiple=True, help="An interval. Repeats.")
+@click.option("--between", metavar="NAME=LOW:HIGH", multiple=True, help="An interval. May be repeated.")
 @click.option(
-    "--fuzzy", metavar="NAME=A,B,C[,D]", multiple=True, help="A triangular or trapezoidal number. Repeats."
+    "--fuzzy",
+    metavar="NAME=A,B,C[,D]",
+    multiple=True,
+    help="A triangular or trapezoidal number. May be repeated.",
 )
-@click.option("--draw", metavar="NAME=LAW", multiple=True, help="A distribution. Repeats.")
+@click.option("--draw", metavar="NAME=LAW", multiple=True, help="A distribution. May be repeated.")
 @options.measures_option
 @ranges.time_option
 @click.option(
-    "--cuts", metavar="N", default="11", show_default=True, help="Levels of membership, from 0 to 1."
+    "--cuts",
+    metavar="N",
+    default="11",
+    show_default=True,
+    help="The number of membership levels, from 0 to 1.",
 )
 @click.option(
-    "--confidence", metavar="P", default="0.95", show_default=True, help="The share of draws inside."
+    "--confidence",
+    metavar="P",
+    default="0.95",
+    show_default=True,
+    help="The share of draws within the interval.",
 )
-@click.option("--samples", metavar="N", help="Draws. By default the more, the cheaper the model.")
+@click.option("--samples", metavar="N", help="The number of draws. By default a cheap model gets more.")
 @options.seed_option
 @options.case_option
 @options.set_option
@@ -132,7 +143,7 @@ def _print_distributions(result: "Spreads") -> None:
         )
         for name, spread in result.measures.items()
     ]
-    print_table([("measure", "low", "high", "median", "mean", "its error", "deviation"), *rows])
+    print_table([("measure", "low", "high", "median", "mean", "error of mean", "deviation"), *rows])
     first = next(iter(result.measures.values()))
     if first.mean_low is not None:
         click.echo()
@@ -159,7 +170,7 @@ def _print_cuts(measures: Mapping[str, "Spread"]) -> None:
             rows = [
                 (f"{cut.alpha:.4g}", *rounded(cut.low, cut.high), _how(cut.proved)) for cut in spread.cuts
             ]
-            print_table([("alpha", f"{name} low", "high", "range"), *rows])
+            print_table([("membership", f"{name} low", "high", "range"), *rows])
 
 
 def _print_notes(result: "Spreads") -> None:
@@ -168,6 +179,8 @@ def _print_notes(result: "Spreads") -> None:
         *result.notes,
         *(f"{name}: {found.note}" for name, found in result.measures.items() if found.note),
     ]
+    if any(spread.mean_low is not None for spread in result.measures.values()):
+        notes.append("the median, mean and deviation are for the middle of the intervals")
     if result.timed:
         count = result.measures[result.timed[0]].samples
         fewer = "" if count == result.samples else f", from {count} draws"

@@ -144,6 +144,5 @@ def _whole_steps(law: Law, value_of: ValueOf, times: Floats) -> tuple[Floats, ND
     """How many of a discrete law's steps have passed at each time, and whether one ends just then."""
     ratios = times / value_of(law.support[0])
     steps = np.floor(ratios * (1 + _SAME_TIME))
-    return steps, (steps >= 1) & (abs(ratios - steps) <= _SAME_TIME * steps) & (
-        bool(law.steps) | (steps == 1)
-    )
+    can_end = steps >= 1 if law.steps else steps == 1  # a fixed time has one step
+    return steps, can_end & (abs(ratios - steps) <= _SAME_TIME * steps)

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from reliasym.errors import InputError, NoExactSolutionError, TooLargeError
-from reliasym.model.conditions import violations
+from reliasym.model.conditions import require_admissible
 from reliasym.model.expressions import constant
 from reliasym.model.model import Model, sized_for
 from reliasym.model.parts import Table
@@ -55,10 +55,8 @@ class Fit(Estimates):
                 )
             values[name] = found.estimate
         for name, value in values.items():
-            entry, number = (
-                tables["parameters"][name],
-                int(value) if value.is_integer() and abs(value) < 1e15 else value,
-            )
+            entry = tables["parameters"][name]
+            number = int(value) if value.is_integer() and abs(value) < 1e15 else value
             tables["parameters"][name] = {**entry, "value": number} if isinstance(entry, dict) else number
         if self.case is not None:
             tables["cases"] = {self.case: tables["cases"][self.case], **tables["cases"]}
@@ -96,9 +94,8 @@ def fit(
     priors, exact = read_priors(model, draw or {}), given_values(model, values or {})
     if both := [name for name in priors if name in exact]:
         raise InputError(f"{both[0]} both has a prior and is set; leave one out")
-    given, usual = (
-        {name: float(value) for name, value in table.items()} for table in (exact, defaults(model))
-    )
+    given = {name: float(value) for name, value in exact.items()}
+    usual = {name: float(value) for name, value in defaults(model).items()}
     observations = read_observations(model, data, decimal, sheet)
     likelihood = likelihood_of(model, case, observations, given, usual)
     maximum = maximum_of(likelihood, usual)
@@ -116,12 +113,8 @@ def fit(
         estimator, point = Estimator(maximum, level), dict(maximum.values)
         notes += _cautions(maximum)
     response = Response(model, case, values, point)
-    if not maximum.reasons and (
-        problems := violations(model, case, response.held | {n: constant(x) for n, x in point.items()})
-    ):
-        raise InputError(
-            *(f"the model does not admit the estimates: {problem.message}" for problem in problems)
-        )
+    if not maximum.reasons:
+        _require_admitted(response, point)
     parameters = (
         estimator.parameters() if isinstance(estimator, Estimator) else estimator.parameters(response)
     )
@@ -149,6 +142,14 @@ def fit(
     )
 
 
+def _require_admitted(response: Response, estimates: Mapping[str, float]) -> None:
+    exact = {name: constant(value) for name, value in estimates.items()}
+    try:
+        require_admissible(response.model, response.case, response.held | exact)
+    except InputError as error:
+        raise InputError(f"the model does not admit the estimates: {error}") from None
+
+
 def _require_free(priors: Mapping[str, object], likelihood: Likelihood) -> None:
     for record in likelihood.records:
         for name in (symbol.name for argument in record.law.arguments for symbol in argument.free_symbols):
@@ -164,7 +165,7 @@ def _cautions(maximum: Maximum) -> list[str]:
         events = sum(record.observations.ended.count for record in block.records)
         if events < _FEW_EVENTS * len(block.axes) and not maximum.reasons.keys() >= set(block.names):
             notes.append(
-                f"{', '.join(block.names)}: with {events} observed event{'s' * (events != 1)}, "
+                f"{', '.join(block.names)}: with {events} observed event{'' if events == 1 else 's'}, "
                 "the intervals may cover less often than stated"
             )
         if any(record.has_corners for record in block.records):

@@ -20,6 +20,7 @@ Quantity = Callable[[Mapping[str, Floats]], Floats]
 _RAYS = 12  # for each coordinate
 _MOST_SLICES = 5  # for each count of phases
 _WALKERS, _STRIDES = 128, 150
+_AS_INFINITE = 15  # a logarithm so far past all that is plausible stands for the end of its domain
 
 
 def allowed_drop(confidence: float, is_on_edge: bool) -> float:
@@ -66,13 +67,8 @@ class Region:
     def _rim(self) -> Floats:
         """Where rays from the peak leave the region, by bisection of the logarithm of the distance."""
         size = len(self.peak)
-        rays = np.vstack(
-            [
-                np.eye(size),
-                -np.eye(size),
-                np.random.default_rng(0).normal(size=(_RAYS * size * (size > 1), size)),
-            ]
-        )
+        slanting = np.random.default_rng(0).normal(size=(_RAYS * size if size > 1 else 0, size))
+        rays = np.vstack([np.eye(size), -np.eye(size), slanting])
         near = np.full((len(rays), 1), -14.0)
         for half in 14 * 0.5 ** np.arange(9):
             further = np.clip(self.peak + np.exp(near + half) * rays * self._widths, *self.likelihood.limits)
@@ -87,10 +83,8 @@ class Region:
         random, likelihood = np.random.default_rng(0), self.likelihood
         walkers = points[random.integers(len(points), size=_WALKERS)]
         for _ in range(_STRIDES if sum(record.size for record in likelihood.records) < 2000 else 0):
-            strides = (random.permutation(walkers) - random.permutation(walkers)) * random.random(
-                (_WALKERS, 1)
-            )
-            moved = np.clip(walkers + strides, *likelihood.limits)
+            differences = random.permutation(walkers) - random.permutation(walkers)
+            moved = np.clip(walkers + differences * random.random((_WALKERS, 1)), *likelihood.limits)
             walkers = np.where((likelihood(moved) >= self.floor)[:, None], moved, walkers)
         return np.asarray(walkers)
 
@@ -119,7 +113,7 @@ class Region:
         ends = np.array([x.min(), x.max()])
         is_open = abs(ends - axis.limits) < 1e-3 * self._widths[place]
         if axis.scale != "linear":
-            is_open |= abs(ends) > axis.plausible[1] + 15
+            is_open |= abs(ends) > axis.plausible[1] + _AS_INFINITE
         low, high = np.where(is_open, axis.domain, axis.value(ends)).tolist()
         return low, high
 
@@ -176,16 +170,16 @@ class Region:
     def _in_the_limit(self, quantity: Quantity, end: Floats, least: float) -> float:
         """Where the region is open, a value that still changes by factors goes to 0 or to infinity."""
         value = float(quantity(self.columns(end[None]))[0])
-        is_far = np.array(
-            [
-                a.scale == "log" and abs(x) > a.plausible[1] + 15
-                for a, x in zip(self.likelihood.axes, end, strict=True)
-            ],
-            bool,
-        )
-        if is_far.any():
-            ratio = value / quantity(self.columns((end - 3 * np.sign(end) * is_far)[None]))[0]
-            value = value * inf if ratio > 2 else 0.0 if 0 <= ratio < 0.5 else value
+        reaches = [axis.plausible[1] if axis.scale == "log" else inf for axis in self.likelihood.axes]
+        is_far = abs(end) > np.array(reaches) + _AS_INFINITE
+        outward = 3 * np.sign(end) * is_far
+        # Far along a ridge, as of a product, the region is still closed across it.
+        if is_far.any() and self.likelihood.at(end + outward) > self.floor - 1:
+            ratio = value / quantity(self.columns((end - outward)[None]))[0]
+            if ratio > 2:
+                value *= inf
+            elif 0 <= ratio < 0.5:
+                value = 0.0
         return float(np.fmin(value, least))
 
 
@@ -200,9 +194,8 @@ def regions_of(maximum: Maximum, drop: float, fixed: Values) -> list[Region]:
     slices = [(maximum.values, counts)]
     for name in counts:
         others = sorted(_other_counts(likelihood, maximum.values, counts, name, floor), key=lambda v: v[name])
-        chosen = np.unique(np.linspace(0, len(others) - 1, min(len(others), _MOST_SLICES)).round()).astype(
-            int
-        )
+        places = np.linspace(0, len(others) - 1, min(len(others), _MOST_SLICES))
+        chosen = np.unique(places.round().astype(int))
         slices += [(others[index], {**counts, name: others[index][name]}) for index in chosen]
     regions = []
     for values, held in slices:

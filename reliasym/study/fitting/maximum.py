@@ -7,6 +7,7 @@ from math import ceil, floor, inf
 
 import numpy as np
 from scipy import stats
+from sympy import Symbol
 
 from reliasym.errors import InputError
 from reliasym.study.arguments import Floats
@@ -50,7 +51,7 @@ def values_of(likelihood: Likelihood, point: Floats) -> dict[str, float]:
 
 
 def maximum_of(likelihood: Likelihood, defaults: Values) -> Maximum:
-    """Of each independent block in turn. Raises InputError if no values make the data possible."""
+    """Of each independent block in turn. Raises InputError if no admitted values suit the data."""
     parts = [_block_maximum(block, defaults) for block in likelihood.blocks()]
     values = {name: value for part in parts for name, value in part.values.items()}
     axes = {axis.name: axis for part in parts for axis in part.likelihood.axes}
@@ -79,7 +80,7 @@ def _unseen(likelihood: Likelihood) -> dict[str, str]:
 
 
 def _block_maximum(block: Likelihood, defaults: Values) -> Maximum:
-    typical = {axis.name: defaults.get(axis.name) or 0.5 + axis.is_whole for axis in block.axes}
+    typical = {axis.name: defaults.get(axis.name) or (1.5 if axis.is_whole else 0.5) for axis in block.axes}
     silent = _unseen(block)
     reasons = {
         name: f"no event of {subject} was observed: all its times are censored"
@@ -88,9 +89,7 @@ def _block_maximum(block: Likelihood, defaults: Values) -> Maximum:
     if silent and len(silent) == len(block.axes):
         return _without_estimates(block, typical, 0.0, reasons)
     block, values, remarks = _onto_ends(block, highest(block, typical), silent)
-    reals = block.holding(
-        {axis.name: values[axis.name] for axis in block.axes if axis.is_whole or axis.name in silent}
-    )
+    reals = _reals(block, values, silent)
     point = point_of(reals, values)
     height = reals.at(point)
     tolerance = 1e-6 + 1e-11 * abs(height)
@@ -206,19 +205,49 @@ def _cloud(likelihood: Likelihood, typical: Floats) -> Floats:
 def _onto_ends(
     block: Likelihood, values: Values, silent: Mapping[str, str]
 ) -> tuple[Likelihood, Values, dict[str, str]]:
-    """A logarithm only approaches 0. Where 0 or 1 is best and the law admits it, that is the estimate."""
+    """A logarithm only approaches 0. Where 0 or 1 is best and the law admits it, that is the estimate.
+
+    A climb can also slide to the end of a level ridge, as for a in exponential(a + b). It is taken back,
+    except in a mixture, whose idle part shows the ridge anyway.
+    """
     remarks = {}
     for place, axis in enumerate(block.axes):
         if axis.scale == "linear" or axis.is_whole or axis.name in silent:
             continue
         opened = replace(block, axes=(*block.axes[:place], axis.with_ends(), *block.axes[place + 1 :]))
-        for end in (0.0, 1.0) if axis.scale == "logit" else (0.0,):
+        least = block.at(point_of(block, values)) - 1e-7
+        for end, inward in ((0.0, 1), (1.0, -1)) if axis.scale == "logit" else ((0.0, 1),):
             moved = {**values, axis.name: end}
-            if opened.at(point_of(opened, moved)) >= block.at(point_of(block, values)) - 1e-7:
+            if opened.at(point_of(opened, moved)) < least:
+                continue
+            step = inward * widths_at(opened, point_of(opened, moved))[place] / 10
+            reals = _reals(opened, moved, silent)
+            inside, height = refitted(reals, moved, {axis.name: end + step})
+            if height >= least and not any(record.is_mixture for record in block.records):
+                values = inside
+            else:
+                _require_not_cut_off(block, axis.name)
                 block, values = opened, moved
                 remarks[axis.name] = "at the end of its domain"
-                break
+            break
     return block, values, remarks
+
+
+def _reals(block: Likelihood, values: Values, silent: Mapping[str, str]) -> Likelihood:
+    """With the counts of phases held, and the parameters that no event bears on."""
+    held = (axis.name for axis in block.axes if axis.is_whole or axis.name in silent)
+    return block.holding({name: values[name] for name in held})
+
+
+def _require_not_cut_off(block: Likelihood, name: str) -> None:
+    """For a parameter that ends on a bound. Where only its kind stops it, no estimate is the law's best."""
+    for record in block.records:
+        for argument, value in zip(record.law.signature, record.law.arguments, strict=False):
+            if argument.domain == "real" and value == Symbol(name):
+                raise InputError(
+                    f"the times of {record.observations.name} call for a value of {name} that its kind rules "
+                    f'out; declare it with kind = "real", or hold it with --set'
+                )
 
 
 def _sidesteps(likelihood: Likelihood, point: Floats, place: int) -> list[tuple[dict[str, float], float]]:

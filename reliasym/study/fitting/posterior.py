@@ -120,11 +120,9 @@ def _resampled(posterior: Posterior, mode: Floats, seed: int) -> Source:
             raise _too_diffuse(posterior)
         tempered = weights
         for _ in range(20):  # a few heavy draws would give no covariance
-            tempered = (
-                tempered
-                if 1 / (tempered**2).sum() > 10 * size
-                else np.sqrt(tempered) / np.sqrt(tempered).sum()
-            )
+            if 1 / (tempered**2).sum() > 10 * size:
+                break
+            tempered = np.sqrt(tempered) / np.sqrt(tempered).sum()
         centre = tempered @ points
         spread = np.cov(points.T, aweights=tempered, ddof=0)
         factor = np.linalg.cholesky(spread + np.diag(1e-9 * np.diag(spread) + 1e-300)).astype(float)

@@ -13,7 +13,7 @@ from scipy import optimize, stats
 
 from reliasym.study.arguments import Floats
 from reliasym.study.search.descent import NOISE, descend
-from reliasym.study.search.scans import scan_line, spread_by_ratio, spread_evenly
+from reliasym.study.search.scans import lattice, scan_line, spread_by_ratio, spread_evenly
 
 _STEP = 2e-3  # of Newton's differences, relative
 # The central difference of order six for a first derivative.
@@ -101,7 +101,7 @@ class BoxSearch:
         """Rows throughout the box: every point, a line, or Halton's sequence."""
         size, bounds = len(self.low), list(zip(self.low, self.high, strict=True))
         if self.is_exhaustive:
-            return _lattice(self.low, self.high)
+            return lattice(self.low, self.high)
         if size == 1:
             points = scan_line(bounds[0], self.effort.line)[:, None]
         else:
@@ -122,7 +122,7 @@ class BoxSearch:
         point = self._best_reals(point)
         drift = self._drift(point)
         for _ in range(_MOST_MOVES):
-            near = _lattice(np.maximum(point - reach, self.low), np.minimum(point + reach, self.high))
+            near = lattice(np.maximum(point - reach, self.low), np.minimum(point + reach, self.high))
             near = np.clip(near + (near - point)[:, self.whole] @ drift, self.low, self.high)
             best = near[np.argmin(self.function(near))]
             if self.is_no_worse(point, best):
@@ -218,12 +218,6 @@ class BoxSearch:
         shift = np.linalg.lstsq(curvature, -slopes[0])[0]
         better = point + shift @ axes
         return better if np.abs(shift).max() < 1 and self.is_no_worse(better, point) else point
-
-
-def _lattice(low: Floats, high: Floats) -> Floats:
-    """As rows, the points from one corner to the other in steps of 1."""
-    axes = [first + np.arange(round(last - first) + 1) for first, last in zip(low, high, strict=True)]
-    return np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1).reshape(-1, len(axes))
 
 
 def _local_minima(points: Floats, values: Floats) -> Iterator[Floats]:

@@ -35,3 +35,9 @@ def scan_line(bounds: Bounds, count: int) -> Floats:
     """Increasing points from bound to bound: `count` spread evenly, and as many by ratio."""
     shares = np.linspace(0, 1, count)
     return np.union1d(spread_evenly(shares, bounds), spread_by_ratio(shares, bounds))
+
+
+def lattice(low: Floats, high: Floats) -> Floats:
+    """As rows, the points from one corner to the other in steps of 1."""
+    axes = [first + np.arange(round(last - first) + 1) for first, last in zip(low, high, strict=True)]
+    return np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1).reshape(-1, len(axes))

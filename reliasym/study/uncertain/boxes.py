@@ -45,7 +45,7 @@ def read_box(
     if not isinstance(between, Mapping) or not isinstance(fuzzy, Mapping):
         raise InputError('give intervals and fuzzy numbers by name, as in {"lambda": (0.01, 0.02)}')
     shapes: dict[str, list[float]] = {}
-    for is_fuzzy, table in enumerate((between, fuzzy)):
+    for table, is_fuzzy in ((between, False), (fuzzy, True)):
         for spelling, numbers in table.items():
             name = free_parameter(model, spelling)
             if name in shapes:

@@ -56,7 +56,9 @@ def _histogram(panel: Axes, spread: Spread, confidence: float) -> None:
     for value, style in ((spread.low, "--"), (spread.high, "--"), (spread.median, "-")):
         if value is not None and isfinite(value):
             panel.axvline(value, color=COLOURS[1], linestyle=style, linewidth=1)
-    _remark(panel, f"median and {100 * confidence:g}% interval")
+    interval = f"{100 * confidence:g}% interval"
+    is_over_a_box = spread.mean_low is not None
+    _remark(panel, f"mid-range draws, outermost {interval}" if is_over_a_box else f"median and {interval}")
 
 
 def _remark(panel: Axes, text: str) -> None:

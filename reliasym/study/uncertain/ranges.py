@@ -12,10 +12,11 @@ from scipy import stats
 
 from reliasym.study.arguments import Floats
 from reliasym.study.search.minimization import FRUGAL, BoxSearch, SearchEffort
-from reliasym.study.search.scans import scan_line
+from reliasym.study.search.scans import lattice, scan_line
 from reliasym.study.uncertain.bernstein import Candidate
 
 _MODEST = SearchEffort(line=65, cloud=48, exhaustive=4096, neighbours=81, starts=2, rounds=2, tolerance=1e-7)
+_MOST_LISTED = 64  # whole points in a box that are all tried
 _NOISE = 1e-12  # relative, in the functions' values
 _NEAR_AN_END = np.array([1e-4, 1e-2, 1 - 1e-2, 1 - 1e-4])
 
@@ -65,7 +66,8 @@ class RangeSearch:
                 )
             if not best.is_proved and best.value > -inf:
                 best = self._searched(target, best, corners, row[: len(corners)], edges)
-            value = nan if best.value == inf and (heights[target ^ 1] == inf).all() else best.value
+            opposite = heights[target - 1 if target % 2 else target + 1]
+            value = nan if best.value == inf and (opposite == inf).all() else best.value
             found.append(Extreme(float(-value if target % 2 else value), best.point, bool(best.is_proved)))
         return found
 
@@ -123,7 +125,7 @@ class RangeSearch:
     def _is_listed(self) -> bool:
         """Whether the box holds only whole numbers, and so few that the cloud has them all."""
         is_discrete = (self.whole | (self.low == self.high)).all()
-        return bool(is_discrete and np.prod(self.high - self.low + 1) <= 64)
+        return bool(is_discrete and np.prod(self.high - self.low + 1) <= _MOST_LISTED)
 
     def _corners(self) -> Floats:
         size = len(self.low)
@@ -135,8 +137,7 @@ class RangeSearch:
 
     def _cloud(self) -> Floats:
         if self._is_listed():
-            axes = (np.arange(low, high + 0.5) for low, high in zip(self.low, self.high, strict=True))
-            return np.array(list(product(*axes)))
+            return lattice(self.low, self.high)
         size = len(self.low)
         shares = stats.qmc.Halton(size, scramble=False).random((4 if self.is_costly else 64) * size)
         shares = np.clip(1.2 * shares - 0.1, 0, 1)  # so that the faces get points too

@@ -157,7 +157,8 @@ class Sample:
             counts, edges = np.histogram(values, _BINS, (first, last))
         histogram = Histogram(tuple(edges.tolist()), tuple(counts.tolist()))
         if np.isinf(values).any() or growth >= _NO_MEAN:
-            mean = values.mean() if np.isinf(values).any() else inf if high - median > median - low else -inf
+            longer_side = inf if high - median > median - low else -inf
+            mean = values.mean() if np.isinf(values).any() else longer_side
             note = "" if first == last else "its tail is too heavy for a finite mean; read the median"
             return Summary(float(mean), nan, nan, median, low, high, histogram, note)
         offsets, weights = self._weighted[0][measure] - median, self._weighted[1].prod(axis=1)
@@ -165,10 +166,8 @@ class Sample:
         shift = np.average(offsets, weights=weights)
         deviation, note = float(np.average((offsets - shift) ** 2, weights=weights)) ** 0.5, ""
         if growth >= _NO_VARIANCE:
-            deviation, note = (
-                inf,
-                "its tail is too heavy for a finite variance, so any shares are of its ranks",
-            )
+            deviation = inf
+            note = "its tail is too heavy for a finite variance, so any shares are of its ranks"
         error = float(parts.std(ddof=1) / _SCRAMBLES**0.5)
         return Summary(float(median + shift), error, deviation, median, low, high, histogram, note)
 

@@ -201,6 +201,7 @@ def _over_the_box(
         return np.stack([low, high, values.mean(axis=-1)], axis=1).reshape(-1, len(points))
 
     found = _nested_extremes(statistics, lambda *_: [None] * 6 * len(spreads), box, alphas, is_costly=True)
+    # Each measure has six extremes: the least and the greatest of its low end, its high end and its mean.
     widened = {}
     for row, (name, middle) in enumerate(spreads.items()):
         ends = [[cut[6 * row + place]._replace(is_proved=False) for place in (0, 3)] for cut in found]

@@ -135,6 +135,14 @@ def test_a_rate_of_zero_can_be_an_estimate():
     assert result.parameters["b"].estimate == pytest.approx(4 / 14, rel=1e-6)
 
 
+def test_a_location_below_zero_is_not_cut_off_by_its_kind():
+    data = rows(LIVES / 5000)
+    with pytest.raises(InputError, match='declare it with kind = "real"'):
+        fit(unit("lognormal(a, b)"), data)
+    found = fit(unit("lognormal(a, b)", a={"value": 1, "kind": "real"}, b=1), data, "mean_down_time")
+    assert found.parameters["a"].estimate == pytest.approx(np.log(LIVES / 5000).mean(), rel=1e-6)
+
+
 def test_no_failures():
     result = fit(unit("exponential(a)", "exponential(b)"), rows(LIVES, 10) + rows([1, 3], of="G"))
     assert triple(result.parameters["a"]) == (None, 0, pytest.approx(-log(0.05) / 400))
@@ -152,12 +160,20 @@ def test_no_failures_of_a_law_that_shares_its_shape():
     assert result.measures["mtsf"].low < LIVES.mean() < result.measures["mtsf"].high
 
 
+@pytest.mark.parametrize("times", [LIVES, np.array([3.0, 5, 9, 2, 7])])
 @pytest.mark.parametrize("rate", ["a*b", "a + b"])
-def test_what_the_data_cannot_identify(rate):
-    result = fit(unit(f"exponential({rate})", "exponential(b)"), rows(LIVES))
+def test_what_the_data_cannot_identify(rate, times):
+    result = fit(unit(f"exponential({rate})", "exponential(b)"), rows(times), ["mtsf", "availability"])
     assert all(found.estimate is None and "identify" in found.note for found in result.parameters.values())
-    assert result.measures["mtsf"].estimate == pytest.approx(LIVES.mean(), rel=1e-6)
+    assert result.measures["mtsf"].estimate == pytest.approx(times.mean(), rel=1e-6)
     assert result.measures["availability"].estimate is None
+
+
+def test_a_measure_of_a_product_has_the_interval_of_that_product():
+    data = rows([3, 5, 9, 2, 7])
+    found = fit(unit("exponential(a*p)", a=1, p=CHANCE), data, "mtsf").measures["mtsf"]
+    expected = profile_interval(lambda mean: -5 * log(mean) - 26 / mean, 5.2)
+    assert triple(found) == pytest.approx(expected, rel=1e-5)
 
 
 @pytest.mark.parametrize(
