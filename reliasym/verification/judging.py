@@ -31,6 +31,7 @@ from reliasym.verification.repair.fraction_parts import part_verdicts
 from reliasym.verification.repair.repairs import find_repair
 from reliasym.verification.verdict import Verdict
 from reliasym.verification.verdicts import Verdicts
+from reliasym.verification.work import OutOfWorkError, new_budget
 
 
 def verify(
@@ -80,6 +81,7 @@ def judge(claims: Claims) -> Verdicts:
     def at_its_sizes(claim: Claim) -> Verdict:
         return judge_with(readers.at(claim.at)).verdict(claim)
 
+    @new_budget()
     def verdict(claim: Claim) -> Verdict:
         if claim.generality is None:
             return at_its_sizes(claim)
@@ -116,7 +118,12 @@ class _Judge:
         """The definitions that some claim which holds rests on."""
         definitions = self._notation.definitions
         found: set[str] = set()
-        waiting = [each.formula.tree for each in self._formulas if self._decision(each).outcome == "holds"]
+        waiting = []
+        for claim in self._formulas:
+            if not definitions.keys().isdisjoint(names_in(claim.formula.tree)):
+                with new_budget():  # this is the work of that claim, done early
+                    if self._decision(claim).outcome == "holds":
+                        waiting.append(claim.formula.tree)
         while waiting:
             new = definitions.keys() & {*names_in(waiting.pop())} - found
             found |= new
@@ -148,13 +155,18 @@ class _Judge:
 
     def _fairest(self, claim: Claim) -> Verdict:
         """An equation that can be read in several ways is failed only if it holds in none."""
-        if reading := next(filter(self._holds, claim.alternatives), None):
-            claim = replace(reading, id=claim.id, latex=claim.latex, origin=claim.origin)
+        doubt = claim.doubt
+        for reading in claim.alternatives:
+            decision = self._in_one_reading(reading)
+            if decision.outcome == "holds":
+                claim = replace(reading, id=claim.id, latex=claim.latex, origin=claim.origin)
+                break
+            if decision.outcome == "undecided":
+                doubt = doubt or f"it fails as it is read here, but in another reading {decision.reason}"
         verdict = self._single(claim)
         notes = [*claim.remarks, *verdict.notes]
         if verdict.counterexample is None:
             return replace(verdict, notes=tuple(notes))
-        doubt = claim.doubt
         if guessed := [name for name in verdict.counterexample.involved if name in claim.assumed]:
             doubt = (
                 f"the manuscript gives no value for {', '.join(guessed)}, and at the model's it does not hold"
@@ -166,10 +178,19 @@ class _Judge:
             notes.append(f"It uses {', '.join(claim.definitions)}.")
         return replace(verdict, notes=tuple(notes))
 
-    def _holds(self, claim: Claim) -> bool:
-        return bool(self._single(claim)) if claim.digits else self._decision(claim).outcome == "holds"
+    def _in_one_reading(self, claim: Claim) -> Decision:
+        if not claim.digits:
+            return self._decision(claim)
+        verdict = self._single(claim)
+        return Decision(verdict.verdict, verdict.reason)
 
     def _single(self, claim: Claim) -> Verdict:
+        try:
+            return self._by_kind(claim)
+        except OutOfWorkError as error:
+            return Verdict(claim, self._notation, "undecided", str(error))
+
+    def _by_kind(self, claim: Claim) -> Verdict:
         if claim.instant is not None:
             return self._along_time.verdict(claim)
         points = self._points_of(claim, claim.case)
@@ -187,7 +208,16 @@ class _Judge:
             and not self._is_constant(points, claim, decision.trial)
         ):
             return self._left_open(points, claim, decision.trial)
-        trial = in_small_numbers(points, claim.quantity, claim.formula, decision.trial)
+        verdict = replace(verdict, counterexample=counterexample(decision.trial, claim, self._notation))
+        try:
+            return self._explained(points, verdict, decision.trial)
+        except OutOfWorkError as error:
+            return replace(verdict, notes=(f"The search for a correction was stopped: {error}.",))
+
+    def _explained(self, points: Points, verdict: Verdict, trial: Trial) -> Verdict:
+        """A formula's failure, with a plainer counterexample, the right formula and a repair."""
+        claim = verdict._claim
+        trial = in_small_numbers(points, claim.quantity, claim.formula, trial)
         example = counterexample(trial, claim, self._notation)
         if claim.doubt:
             return replace(verdict, counterexample=example, notes=tuple(leading_order_notes(points, claim)))

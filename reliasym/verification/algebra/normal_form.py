@@ -25,8 +25,10 @@ from reliasym.verification.notation.functions import (
     Sign,
     Step,
     Unit,
+    as_steps,
 )
 from reliasym.verification.notation.integrals import VARIABLE, Explicit, Truncated
+from reliasym.verification.work import PER_SYMBOL, PER_TERM, spend
 
 _PHASE = Dummy("j", dummy_index=99)
 _MOST_NESTED_SIGNS = 4  # each doubles the length of a minimum
@@ -44,6 +46,7 @@ class NormalForm:
 
     def __call__(self, value: Expr) -> Expr:
         if value not in self._known:
+            spend(PER_SYMBOL)
             self._known[value] = self._rewritten(value)
         return self._known[value]
 
@@ -102,8 +105,10 @@ class NormalForm:
                 other = value.func(*rest) if rest[1:] else rest[0]
                 less, more = (one, other) if isinstance(value, sympy.Min | Least) else (other, one)
                 return self._either(one, other, less, more)
-            case sympy.Piecewise(args=(first, *rest)):
+            case sympy.Piecewise(args=(first, *rest)) if first.cond.is_Relational:
                 return self._either(first.cond.lts, first.cond.gts, first.expr, sympy.Piecewise(*rest))
+            case sympy.Piecewise():
+                return self(as_steps(value))
         return value
 
     def sign(self, value: Expr) -> Expr:
@@ -127,6 +132,7 @@ class NormalForm:
     def lowest(self, value: Expr) -> Expr:
         ring = Ring([value := self(value)], MODERATE)
         top, bottom = ring.ratio(value)
+        spend(PER_TERM * (len(top) + len(bottom)))
         return ring.expanded(top) / ring.expanded(bottom)
 
     def _argument(self, x: Expr) -> Expr:

@@ -27,7 +27,6 @@ from reliasym.verification.expectations.integration import (
     INTEGRALS,
     Integrator,
     Renewing,
-    as_steps,
     exponential_terms,
 )
 from reliasym.verification.expectations.pieces import (
@@ -40,6 +39,7 @@ from reliasym.verification.expectations.pieces import (
     total,
     variates_in,
 )
+from reliasym.verification.notation.functions import as_steps
 from reliasym.verification.notation.integrals import VARIABLE, Explicit, as_claimed, truncated
 from reliasym.verification.notation.symbols import INFINITE
 
@@ -98,7 +98,7 @@ class Expectations:
         return self._known[value]
 
     def _rewritten(self, value: Expr) -> Expr:
-        if isinstance(value, Piecewise) and value.args[0].cond.is_Relational:
+        if isinstance(value, Piecewise):
             return self(as_steps(value))
         if isinstance(value, Expected | Sum) or not value.has(
             *INTEGRALS, RenewalFunction, SurvivalAt, Piecewise

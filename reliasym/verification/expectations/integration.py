@@ -29,9 +29,10 @@ from reliasym.verification.expectations.pieces import (
     smooth,
     total,
 )
-from reliasym.verification.notation.functions import Greatest, Least, Step
+from reliasym.verification.notation.functions import Greatest, Least, Step, as_steps
 from reliasym.verification.notation.integrals import VARIABLE, Explicit, Truncated, term_of
 from reliasym.verification.notation.symbols import INFINITE
+from reliasym.verification.work import PER_TERM, spend
 
 INTEGRALS = (Integral, Explicit, Truncated, Race)
 _HIGHEST_POWER = 4  # of a curve
@@ -79,7 +80,7 @@ class Integrator:
                 return total([smooth(one), scaled(self._steps.step(one - other), other - one)])
             case Max(args=(one, other)) | Greatest(args=(one, other)):
                 return total([smooth(one), scaled(self._steps.step(other - one), other - one)])
-            case Piecewise(args=(first, *_)) if first.cond.is_Relational:
+            case Piecewise():
                 return self._of(as_steps(value), taken)
         return self._curve(value, taken)
 
@@ -199,17 +200,11 @@ class Integrator:
         return total(found)
 
 
-def as_steps(value: Expr) -> Expr:
-    """A Piecewise as a sum. At a tie it keeps its value."""
-    (first, test), *rest = value.args
-    holds = Step(test.gts - test.lts) if test.rel_op in "<>" else 1 - Step(test.lts - test.gts)
-    return holds * first + (1 - holds) * Piecewise(*rest)
-
-
 def exponential_terms(value: Expr, variable: Expr) -> list[Term]:
     """The value as terms c·x^n·e^(-rx) in the variable x, with whole powers."""
     alike: dict[tuple[Expr, Expr], Expr] = {}
     for term in terms_in(value, variable):
+        spend(PER_TERM)
         constant, shape = split_term(term, variable)
         if shape.rest != 1 or not (shape.power.is_Integer and shape.power >= 0) or shape.rate.has(Variate):
             raise NoFormError("an integrand is not a product of curves, powers and exponentials")

@@ -14,6 +14,7 @@ from sympy import Add, Expr, Matrix, S, Symbol, expand
 
 from reliasym.errors import TooLargeError
 from reliasym.verification.notation.functions import Step
+from reliasym.verification.work import PER_EXPANSION, PER_SYMBOL, spend
 
 _MOST_PRODUCTS = 60_000  # of two pieces, in all the work on one value
 
@@ -63,6 +64,7 @@ class Linear(NamedTuple):
 
     @classmethod
     def of(cls, value: Expr) -> "Linear":
+        spend(PER_SYMBOL)
         value = expand(value)
         slopes = tuple((variate, value.diff(variate)) for variate in variates_in(value))
         if not all(slope.is_Rational for _, slope in slopes):
@@ -241,6 +243,7 @@ def _alone(step: Linear) -> Pieces:
 
 def _sparse_combinations(steps: Sequence[Linear]) -> Iterator[list[Expr]]:
     """Weights that cancel all the variates, or else those that cancel as many as can be."""
+    spend(PER_EXPANSION)
     variates = variates_in(*(step.value for step in steps))
     slopes = Matrix([[step.slope(variate) for step in steps] for variate in variates])
     if dependent := slopes.nullspace():

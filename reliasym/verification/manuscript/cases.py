@@ -11,6 +11,7 @@ from reliasym.model.model import Model
 from reliasym.verification.latex.units import unit_named
 from reliasym.verification.manuscript import doubts
 from reliasym.verification.manuscript.text.equations import Equation
+from reliasym.verification.reading.values import numbers_in
 
 _PARTICULAR = re.compile(
     r"\b(particular|special|limiting) cases?\b|\bcase \(?([ivx]+|\d|[a-d])\b", re.IGNORECASE
@@ -152,9 +153,8 @@ class CaseFinder:
         self.values.pop(name, None)
 
     def admits(self, case: str | None, at: Mapping[str, Expr]) -> bool:
-        numbers = {name: value for name, value in at.items() if not value.free_symbols}
-        numbers.update(self._model.sizes)  # other sizes are checked with their own graph
-        return not list(violations(self._model, case, numbers))
+        """Other sizes than the model's are checked with their own graph."""
+        return not violations(self._model, case, {**numbers_in(at), **self._model.sizes})
 
     def needing(self, parameters: set[str]) -> tuple[str, ...]:
         """The cases that have all of these parameters, if some of them mean nothing outside a case."""

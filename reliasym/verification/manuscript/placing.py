@@ -28,6 +28,7 @@ from reliasym.verification.manuscript.symbols.conventions import Conventions
 from reliasym.verification.manuscript.symbols.definitions import Definition, Definitions
 from reliasym.verification.manuscript.symbols.glossaries import ManuscriptGlossary
 from reliasym.verification.manuscript.symbols.indices import (
+    MOST_INSTANCES,
     free_indices,
     instances,
     stated_ranges,
@@ -37,8 +38,6 @@ from reliasym.verification.manuscript.text.sentences import later_conditions, se
 from reliasym.verification.proof.decider import Decider
 from reliasym.verification.reading.chains import chained
 from reliasym.verification.reading.definitions import FaultyDefinitionError
-
-_MOST_INSTANCES = 100
 
 
 class ClaimFinder:
@@ -275,7 +274,7 @@ class ClaimFinder:
         is_listed = all(letter in ranges for letter in letters)
         every, claims = instances(letters, ranges, self._glossary), []
         try:
-            if not 0 < len(every) <= _MOST_INSTANCES:
+            if not 0 < len(every) <= MOST_INSTANCES:
                 raise InputError(f"the states for {' and '.join(letters)} are not known, or too many")
             for states in every:
                 reading = self.binder.reading(equation, states)

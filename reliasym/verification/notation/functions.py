@@ -17,7 +17,7 @@ from reliasym.derivation.integrals.curves import (
     renewal_kernel,
 )
 from reliasym.derivation.transforms import Opaque
-from reliasym.errors import InputError
+from reliasym.errors import InputError, TooLargeError
 from reliasym.verification.notation.symbols import INFINITE
 
 _LONGEST_BINOMIAL = 30  # factors, when it is written as a polynomial
@@ -78,6 +78,27 @@ def substituted(value: Expr, values: Mapping[Expr, Expr]) -> Expr:
     )
     kept = {root: Unit(*(substituted(part, values) for part in root.args)) for root in roots}
     return value.xreplace({**values, **kept})
+
+
+def as_steps(value: Expr) -> Expr:
+    """A Piecewise as a sum. At a tie it keeps its value."""
+    (first, test), *rest = value.args
+    holds = _indicator(test)
+    return holds * first + (1 - holds) * sympy.Piecewise(*rest)
+
+
+def _indicator(test: Expr) -> Expr:
+    """1 where it is met, and otherwise 0. SymPy joins the conditions of pieces within pieces."""
+    match test:
+        case sympy.And():
+            return Mul(*map(_indicator, test.args))
+        case sympy.Or():
+            return 1 - Mul(*(1 - _indicator(part) for part in test.args))
+        case sympy.Lt() | sympy.Gt():
+            return Step(test.gts - test.lts)
+        case sympy.Le() | sympy.Ge():
+            return 1 - Step(test.lts - test.gts)
+    raise TooLargeError("it has a condition that is no inequality")
 
 
 def curve_at(kind: str, clock: str, x: Expr) -> Expr:

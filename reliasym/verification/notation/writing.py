@@ -18,7 +18,7 @@ from reliasym.derivation.integrals.curves import (
 from reliasym.derivation.transforms import Lst, Moment, Race
 from reliasym.errors import TooLargeError
 from reliasym.text.tree import Call, Name, Number, Power, Product, Sum, Tree
-from reliasym.verification.notation.functions import BY_CLASS, FiniteProduct, Sign, Step, Timed
+from reliasym.verification.notation.functions import BY_CLASS, FiniteProduct, Sign, Step, Timed, as_steps
 from reliasym.verification.notation.integrals import VARIABLE, Explicit, Truncated, as_claimed
 from reliasym.verification.notation.notation import Notation
 from reliasym.verification.notation.symbols import INDEXED, INFINITE, SHORT_STARRED, Result
@@ -116,9 +116,8 @@ class _Writer:
                 return self._series("integral", value.function, value.limits)
             case Sign(args=(factor,)):
                 return self.tree(2 * Step(factor) - 1)
-            case sympy.Piecewise(args=(first, *rest)):
-                holds = Step(first.cond.gts - first.cond.lts)
-                return self.tree(holds * first.expr + (1 - holds) * sympy.Piecewise(*rest))
+            case sympy.Piecewise():
+                return self.tree(as_steps(value))
             case FiniteProduct(args=(term, *limit)):
                 return self._series("product", term, [limit])
             case sympy.gamma():

@@ -24,6 +24,7 @@ from reliasym.verification.notation.functions import (
     Unit,
 )
 from reliasym.verification.notation.symbols import INFINITE
+from reliasym.verification.work import spend
 
 Value = Any  # flint.fmpq or flint.arb
 BITS = 1400  # more than the digits that a claim can hold
@@ -97,7 +98,7 @@ def fraction(value: Value) -> Fraction:
 
 
 class Effort:
-    """A count of the work done, in units of about one short expression, by which searches are bounded."""
+    """A rough count of the work at one point, by which a search decides how much more to try."""
 
     def __init__(self) -> None:
         self.spent = 0
@@ -114,6 +115,7 @@ class Numbers:
 
     def __call__(self, value: Expr) -> Value:
         self.effort.spent += 1
+        spend(1)
         number = self._rational(value)
         if not is_exact(number) and not number.is_finite():
             raise UnknownError("a value is undefined or too large")
@@ -141,12 +143,7 @@ class Numbers:
             case S.Exp1 | S.Pi:
                 return arb.const_e() if value is S.Exp1 else arb.pi()
             case sympy.Piecewise():
-                chosen = (
-                    piece
-                    for piece, test in value.args
-                    if test is S.true or is_less(self(test.lts), self(test.gts))
-                )
-                return self(next(chosen))
+                return self(next(piece for piece, test in value.args if self._is_met(test)))
             case sympy.Sum() if value.limits[-1][2] not in (INFINITE, S.Infinity):
                 *inner, limits = value.limits
                 term = sympy.Sum(value.function, *inner) if inner else value.function
@@ -158,6 +155,11 @@ class Numbers:
             case Sign(args=(factor,)):
                 return fmpq(1 if is_less(0, self(factor)) else -1)
         return self._lookup(value, self)
+
+    def _is_met(self, test: Expr) -> bool:
+        if isinstance(test, sympy.And | sympy.Or):
+            return (all if isinstance(test, sympy.And) else any)(map(self._is_met, test.args))
+        return test is S.true or is_less(self(test.lts), self(test.gts))
 
     def _series(
         self,

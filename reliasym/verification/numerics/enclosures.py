@@ -24,6 +24,7 @@ from reliasym.verification.notation.symbols import INFINITE
 from reliasym.verification.numerics.arithmetic import Numbers, UnknownError, Value, is_less
 from reliasym.verification.numerics.occupancies import Span, intervals
 from reliasym.verification.numerics.tails import End
+from reliasym.verification.work import spend
 
 Curve = Callable[[Any], Any]  # of a complex ball
 _BITS, _GOAL = 192, 128  # worked with, and aimed at
@@ -199,8 +200,11 @@ def _checked(total: Value) -> Value:
 
 def _integral(curves: Sequence[Curve], order: int, x: Value, low: Value, high: Value) -> Value:
     """∫ t^order e^(-xt) × the curves, from `low` to `high`, both above zero."""
+    evaluations = 0
 
     def integrand(u: Any, _: bool) -> Any:
+        nonlocal evaluations
+        evaluations += 1
         if not u.imag.abs_upper() < 1:  # within that, t and t³ are clear of the branch cuts
             return acb("nan")
         t = u.exp()
@@ -209,9 +213,11 @@ def _integral(curves: Sequence[Curve], order: int, x: Value, low: Value, high: V
     ends = arb(low).log(), arb(high).log()
     goals = {"rel_tol": 2.0**-_GOAL, "abs_tol": 2.0 ** -(_GOAL + 20), "eval_limit": _MOST_EVALUATIONS}
     try:
-        return acb.integral(integrand, *ends, use_heap=True, **goals).real
+        total = acb.integral(integrand, *ends, use_heap=True, **goals).real
     except SystemError as error:  # which is how Ctrl-C comes back through Arb
         raise (KeyboardInterrupt if _was_interrupted(error) else error) from None
+    spend(evaluations)  # only now, since an exception does not pass through Arb
+    return total
 
 
 def _was_interrupted(error: BaseException | None) -> bool:

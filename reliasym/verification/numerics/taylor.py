@@ -11,6 +11,7 @@ from reliasym.arithmetic.interpreter import FIELD_OPERATIONS, Interpreter, Opera
 from reliasym.laws.law import Law
 from reliasym.precision import working_precision
 from reliasym.verification.numerics.arithmetic import BITS, Numbers, Value
+from reliasym.verification.work import spend
 
 _ARGUMENT = Dummy("x")
 
@@ -38,6 +39,7 @@ def has_series(law: Law) -> bool:
 def weighted(law: Law, is_fired: bool, order: int, x: Value, numbers: Numbers) -> Value:
     """∫ t^order e^(-xt) against the density or the survival function, for x > 0."""
     numbers.effort.spent += order
+    spend(order)
     transform: Expr = law.transform(_ARGUMENT)
     if not is_fired:
         transform = (1 - transform) / _ARGUMENT

@@ -8,6 +8,7 @@ from flint import arb_mat, fmpq, fmpq_mat
 from sympy import Dummy, Expr, Integral, S, Tuple, factorial
 from sympy.core.symbol import Str
 
+from reliasym.derivation.algebra.factoring import length
 from reliasym.derivation.algebra.poles import Term
 from reliasym.derivation.integrals.curves import DensityAt
 from reliasym.derivation.particular import specialised, weight_terms
@@ -23,6 +24,7 @@ from reliasym.verification.numerics.arithmetic import Numbers, UnknownError, Val
 from reliasym.verification.numerics.enclosures import enclosure, explicit_enclosure, span
 from reliasym.verification.numerics.occupancies import bounded_row, uniformised_row
 from reliasym.verification.numerics.taylor import has_series, weighted
+from reliasym.verification.work import PER_SYMBOL, spend
 
 Weight = tuple[Expr, Expr]  # the clock that fires, if any, and the others
 _ARGUMENT, _END = Dummy("x"), Dummy("end")
@@ -193,6 +195,7 @@ class Transforms:
             closed = specialised(Race(fired, others, order, at), laws)
         else:
             closed = specialised(integral([fired.name], fired.name, order, at), laws)
+        spend(PER_SYMBOL * length(closed))
         return enclosure(own, rivals, order, x, numbers) if closed.has(Integral) else numbers(closed)
 
     def _by_series(self, weight: Weight, order: int, x: Value, numbers: Numbers) -> Value | None:

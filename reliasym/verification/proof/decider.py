@@ -12,6 +12,7 @@ from reliasym.verification.proof.deciding import Decision, decide
 from reliasym.verification.proof.levels import results_in
 from reliasym.verification.proof.points import Points
 from reliasym.verification.proof.setting import Setting, until_failure
+from reliasym.verification.work import OutOfWorkError, within_budget
 
 
 class Decider:
@@ -35,9 +36,13 @@ class Decider:
         return shorter if not shorter.setting.has_overlaps and shorter.covers(*guards) else whole
 
     def decision(self, case: str | None, at: Mapping[str, Expr], left: Side, right: Side) -> Decision:
-        key = self.points(case, at, *left.guards, *right.guards), left, right
-        if key not in self._decisions:
-            self._decisions[key] = decide(*key)
+        try:
+            with within_budget():
+                key = self.points(case, at, *left.guards, *right.guards), left, right
+                if key not in self._decisions:
+                    self._decisions[key] = decide(*key)
+        except OutOfWorkError as error:  # it is not kept, since another claim may have more work left
+            return Decision("undecided", str(error))
         return self._decisions[key]
 
     def are_equal(self, case: str | None, at: Mapping[str, Expr], left: Tree, right: Tree) -> bool | None:

@@ -25,6 +25,8 @@ from reliasym.verification.proof.valuation import DivergenceError, Valuation
 
 Outcome = Literal["holds", "fails", "undecided"]
 _MOST_EFFORT = 100_000
+_FEWEST_POINTS = 3
+_NO_POINTS = "no values of the parameters were found that satisfy the model's conditions"
 _DIFFER = "the two sides differ"
 _INFINITE = "both sides are infinite"
 
@@ -65,7 +67,7 @@ class _Trials:
     def __init__(self, points: Points, quantity: Side, formula: Side) -> None:
         self._points = points
         self._quantity, self._formula = (_with_phases(points, side) for side in (quantity, formula))
-        self.obstacle = "no values of the parameters were found that satisfy the model's conditions"
+        self.obstacle = _NO_POINTS
         self.undefined: list[Trial] = []
         self.divergent: list[Trial] = []
 
@@ -77,7 +79,7 @@ class _Trials:
             if trial := self.at(point):
                 yield at, trial
             spent += point.effort - before
-            if spent > _MOST_EFFORT and at >= 2:
+            if spent > _MOST_EFFORT and at + 1 >= _FEWEST_POINTS:
                 return
 
     def at(self, point: Valuation) -> Trial | None:
@@ -119,7 +121,8 @@ class _Trials:
             return Decision(
                 "fails", "an integral or a series in the formula never converges", self.divergent[0]
             )
-        if self.undefined:
+        # One such point may be a chance coincidence, if the others were lost to an obstacle.
+        if len(self.undefined) >= _FEWEST_POINTS or (self.undefined and self.obstacle == _NO_POINTS):
             return Decision("fails", "the formula divides by zero wherever it was tried", self.undefined[0])
         return Decision("undecided", f"the two sides could not be compared: {self.obstacle}")
 

@@ -40,6 +40,7 @@ from reliasym.verification.numerics.arithmetic import leaves
 from reliasym.verification.proof.paths import is_path, path_value
 from reliasym.verification.proof.points import Points
 from reliasym.verification.proof.setting import Setting
+from reliasym.verification.work import PRODUCTS_PER_UNIT, spend
 
 # With "integrals", a race that no clock wins is integrated as it stands, and not by parts. For Erlang clocks
 # with k phases that gives a double sum, which cannot be matched with the single sums of "parameters".
@@ -48,6 +49,14 @@ from reliasym.verification.proof.setting import Setting
 Level = Detail | Literal["integrals", "expectations", "laws"]
 _BY_EXPECTATIONS = ("expectations", "laws")
 BUDGET = Budget(terms=40_000, work=60_000_000)
+
+
+class _CountedRing(Ring):
+    """Its work counts towards the claim's budget too."""
+
+    def spend(self, work: int) -> None:
+        super().spend(work)
+        spend(work // PRODUCTS_PER_UNIT)
 
 
 @dataclass(frozen=True, eq=False)
@@ -166,7 +175,7 @@ def quotients(
         raise ZeroDivisionError("a part of the claim is infinite")
     if changes_variables:
         written = with_plain_denominators(written)
-    ring, meanings = Ring(written, budget), dict(zip(ordered, written, strict=True))
+    ring, meanings = _CountedRing(written, budget), dict(zip(ordered, written, strict=True))
 
     def meaning(kernel: Kernel, leaf: Expr) -> Quotient:
         return Quotient(ring, ring.ratio(meanings[kernel, leaf]))

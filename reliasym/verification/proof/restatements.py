@@ -17,6 +17,7 @@ from reliasym.verification.notation.integrals import VARIABLE, Explicit, Truncat
 from reliasym.verification.notation.notation import Side
 from reliasym.verification.notation.symbols import INFINITE
 from reliasym.verification.proof.setting import Setting
+from reliasym.verification.work import PER_EXPANSION, spend
 
 _LONGEST = 4000  # operations
 _FIRST_INDEX = 7000  # of the dummies that are named by depth
@@ -66,6 +67,7 @@ def _in_terms(value: Expr) -> Expr:
 def _integral(body: Expr, variable: Expr, low: Expr, high: Expr) -> Expr:
     terms = []
     for term in Add.make_args(expand(_in_terms(body))):
+        spend(PER_EXPANSION)
         constant, rest = term.as_independent(variable, as_Add=False)
         depths = (inner.dummy_index - _FIRST_INDEX for one in rest.atoms(Integral) for inner in one.variables)
         name = Dummy("u", dummy_index=_FIRST_INDEX + 1 + max(depths, default=0))

@@ -28,6 +28,7 @@ from reliasym.process.stages import Stages
 from reliasym.verification.algebra.insensitivity import ProductForm, product_form
 from reliasym.verification.notation.symbols import Result, in_phases, result_of
 from reliasym.verification.proof.races import Handicap, handicaps, is_plainly_positive, without_losers
+from reliasym.verification.work import PER_SYMBOL, spend
 
 Solution = tuple[Steps, Expr]
 _AFTER_FAILURE = {
@@ -132,6 +133,7 @@ class Setting:
                 steps, value = self._phase_entry(atom(*result.indices))
             else:
                 steps, value = self._solve(result.kind, *result.indices)
+            spend(len(steps))
             self._solutions[result] = needed_steps(steps, value), value
         return self._solutions[result]
 
@@ -243,7 +245,9 @@ def _analysed(model: Model) -> Analysis:
     """In phases however many they are, if that leaves no overlap: its results are then exact fractions."""
     for allow_overlaps in (False, True):
         with suppress(NoExactSolutionError, TooLargeError):
-            return analyse(model, allow_overlaps=allow_overlaps)
+            analysis = analyse(model, allow_overlaps=allow_overlaps)
+            spend(PER_SYMBOL * len(analysis.process.nodes))
+            return analysis
     return Analysis(model, None, declared_process(model), {})
 
 

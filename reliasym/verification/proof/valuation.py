@@ -8,6 +8,7 @@ from flint import arb
 from sympy import Add, Expr, Rational, S
 from sympy.core.symbol import Str
 
+from reliasym.derivation.algebra.factoring import length
 from reliasym.derivation.atoms import LAPLACE, Atom
 from reliasym.derivation.integrals.curves import DensityAt, SurvivalAt
 from reliasym.derivation.integrals.substitution import has_point_masses
@@ -25,6 +26,7 @@ from reliasym.verification.numerics.arithmetic import Effort, Numbers, UnknownEr
 from reliasym.verification.numerics.transforms import Transforms
 from reliasym.verification.proof.paths import is_path, path_value
 from reliasym.verification.proof.setting import Setting
+from reliasym.verification.work import PER_SYMBOL, spend
 
 _STAGED_EFFORT = 5_000  # of one entry
 _STRETCH = Rational(1, 10**40)
@@ -194,6 +196,7 @@ class Valuation:
         if kernel.has_stages(entry.epoch):
             value = substituted(kernel.spelled_out(kernel.general(symbol)), self.values)
             self._effort.spent += _STAGED_EFFORT
+            spend(PER_SYMBOL * length(value))
             try:
                 return numbers(as_claimed(with_limits(value, self._sudden)))
             except ZeroDivisionError:

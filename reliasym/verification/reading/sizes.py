@@ -8,7 +8,8 @@ from itertools import chain, product
 import sympy
 from sympy import Expr, Symbol
 
-from reliasym.errors import InputError
+from reliasym.errors import InputError, Problem
+from reliasym.model.conditions import require_admissible
 from reliasym.model.model import Model
 from reliasym.model.parts import least_size
 from reliasym.text.fields import Field
@@ -16,7 +17,7 @@ from reliasym.text.tree import Indexed, Tree, walk
 from reliasym.verification.claims import Claim, Generality
 from reliasym.verification.notation.syntax import names_in
 from reliasym.verification.reading.definitions import FaultyDefinitionError, FormulaReader
-from reliasym.verification.reading.values import require_admissible
+from reliasym.verification.reading.values import numbers_in
 
 Point = Mapping[str, Expr]
 Reading = Callable[[FormulaReader, Point], Claim | None]
@@ -30,14 +31,22 @@ class Readers:
     def __init__(self, model: Model, define: Field, symbols: Field) -> None:
         self._model, self._define, self._symbols = model, define, symbols
         self._readers: dict[tuple[Expr, ...], FormulaReader] = {}
+        self._invalid: dict[tuple[Expr, ...], tuple[Problem, ...]] = {}
         self.own = self.at({})
 
     def at(self, point: Point) -> FormulaReader:
         """For the sizes in `point`, and the model's own otherwise. Raises if those give no valid model."""
         sizes = {name: point.get(name, own) for name, own in self._model.sizes.items()}
         key = tuple(sizes.values())
+        if key in self._invalid:
+            raise InputError(*self._invalid[key])
         if key not in self._readers:
-            reader = FormulaReader(self._model.with_sizes(sizes) if sizes else self._model, self._define)
+            try:
+                model = self._model.with_sizes(sizes) if sizes else self._model
+            except InputError as error:
+                self._invalid[key] = error.problems
+                raise
+            reader = FormulaReader(model, self._define)
             reader.read_symbols(self._symbols)
             self._readers[key] = reader
         return self._readers[key]
@@ -79,7 +88,7 @@ class Readers:
         if claim is None:
             return None
         claim = _with_sizes(claim, sizes)
-        require_admissible(reader.notation.model, claim.case, claim.at)
+        require_admissible(reader.notation.model, claim.case, numbers_in(claim.at))
         return claim
 
     def _example(self, given: Point, unset: Sequence[str]) -> Point:

@@ -7,7 +7,7 @@ from sympy import Expr, S, Symbol
 
 from reliasym.derivation.algebra.rings import is_zero
 from reliasym.errors import InputError, shorten
-from reliasym.model.conditions import violations
+from reliasym.model.conditions import require_admissible
 from reliasym.model.expressions import constant, resolver, source_of, to_sympy, to_text
 from reliasym.model.model import Model
 from reliasym.model.settings import defaults, free_parameter
@@ -64,15 +64,13 @@ def read_points(
     for point in points if at.given and len(at.problems) == before else ():
         known = completed(model, point) if with_defaults else point
         if not model.sizes:  # otherwise the conditions are those of another graph
-            at.attempt(partial(require_admissible, model, case, known))
+            at.attempt(partial(require_admissible, model, case, numbers_in(known)))
     return points
 
 
-def require_admissible(model: Model, case: str | None, point: Mapping[str, Expr]) -> None:
-    """Raises if the values that are numbers break a condition of the model."""
-    numbers = {name: value for name, value in point.items() if not value.free_symbols}
-    if problems := violations(model, case, numbers):
-        raise InputError(*(problem.message for problem in problems))
+def numbers_in(point: Mapping[str, Expr]) -> dict[str, Expr]:
+    """The values that are not in terms of other parameters."""
+    return {name: value for name, value in point.items() if not value.free_symbols}
 
 
 def listed_rows(at: Field, model: Model) -> int:

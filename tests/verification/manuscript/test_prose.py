@@ -1,6 +1,7 @@
 """What the words round an equation change. With exponential repair, the MTSF is (2λ + μ)/λ²."""
 
 import pytest
+from builders import graph
 
 import reliasym
 
@@ -100,3 +101,25 @@ def test_the_equation_that_latex_prints_is_the_one_checked(source, verdicts):
 )
 def test_markdown_marks_are_no_mathematics(source, verdicts):
     assert [verdicts(source.replace("SIGN", sign), "paper.md") for sign in "-+"] == ["holds", "fails"]
+
+
+@pytest.mark.parametrize(
+    ("first", "claim", "second", "expected"),
+    [
+        ("1", r"p_{01} = K \cdot K", "2", "holds"),
+        ("2", "p_{01} = K", "1", "holds"),
+        ("2", r"p_{01} = K \cdot K", "1/2", "fails"),  # it would hold with one of each
+        ("2", "p_{01} = K", r"\sum_{j=1}^\infty \frac{1}{j(j+1)}", "undecided"),  # true, but not proved
+    ],
+)
+def test_a_symbol_between_two_definitions_takes_either(first, claim, second, expected, verdicts):
+    assert verdicts(f"Put $K = {first}$. Then ${claim}$. Now put $K = {second}$.") == expected
+
+
+def test_a_long_list_of_states_is_not_passed_on_its_first_hundred(tmp_path):
+    arcs = (f"{at} up: {at + 1} {'a' if at < 101 else '2*a'}" for at in range(102))
+    model, paper = graph("\n".join([*arcs, "102 failed"]), parameters={"a": 1}), tmp_path / "paper.tex"
+    paper.write_text(r"\[ \mu_i = 1/a, \quad i = 0, \dots, 101 \] and $p_{0,1} = 1$.")
+    verdicts = reliasym.verify(paper, model=model).as_dict()
+    assert [claim["quantity"] for claim in verdicts["claims"]] == ["p[0,1]"]
+    assert "too many" in verdicts["unread"][0]["reason"]

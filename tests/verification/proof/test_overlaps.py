@@ -1,11 +1,19 @@
 """Claims about models whose clocks overlap."""
 
+from itertools import permutations
+
 import pytest
 from builders import graph
+from flint import fmpq
 from overlapping import CLASSICS, classic, overlapping_graph
+from sympy import Piecewise, symbols
 from verification.systems import judged
 
 import reliasym
+from reliasym.verification.algebra.normal_form import NormalForm
+from reliasym.verification.algebra.signs import Region
+from reliasym.verification.notation.functions import Step
+from reliasym.verification.numerics.arithmetic import Numbers
 
 
 @pytest.mark.parametrize("name", [name for name in CLASSICS if name != "fixed_schedules"])
@@ -119,3 +127,19 @@ def test_derived_formulas_of_random_graphs_hold(seed):
 )
 def test_pasted_convolutions_and_renewal_functions(name, quantity, latex):
     assert judged(classic(name), quantity, latex=latex)
+
+
+def test_a_condition_that_joins_two_inequalities():
+    """Fixed times within fixed times give the kernel such conditions."""
+    a, b, c = symbols("a b c")
+    normal = NormalForm(Region({a, b, c}), ())
+    for test, steps in (
+        ((a < b) & (b < c), Step(b - a) * Step(c - b)),
+        ((a < b) | (b < c), 1 - Step(a - b) * Step(b - c)),
+    ):
+        pieces = Piecewise((a, test), (0, True))
+        assert normal.lowest(pieces - a * steps) == 0
+        for order in permutations((1, 2, 3)):
+            point = dict(zip((a, b, c), order, strict=True))
+            number = Numbers(lambda symbol, _, point=point: fmpq(point[symbol]))(pieces)
+            assert number == int(pieces.subs(point))

@@ -67,6 +67,7 @@ class Definitions:
             for equation in equations
         }
         self._by_symbol: dict[Glyph, list[Definition]] = {}
+        self._candidates: dict[tuple[Glyph, Equation], list[Definition]] = {}
         self._used: set[Definition] = set()
         self.of: dict[Equation, dict[int, Definition | None]] = {equation: {} for equation in equations}
 
@@ -139,7 +140,15 @@ class Definitions:
         return first if first.equation.order < definition.equation.order else None
 
     def candidates(self, symbol: Glyph, user: Equation) -> list[Definition]:
-        """The definition that a use refers to. Where that is not certain, the next best follows."""
+        """The definition that a use refers to. Where that is not certain, the next best follows.
+
+        They are chosen once for an equation, since its own use of the first must not change their order.
+        """
+        if (symbol, user) not in self._candidates:
+            self._candidates[symbol, user] = self._nearest(symbol, user)
+        return self._candidates[symbol, user]
+
+    def _nearest(self, symbol: Glyph, user: Equation) -> list[Definition]:
         every = self._by_symbol[symbol]
         if own := [one for one in every if one.equation is user and user.statement.sides[2:]]:
             return own[:1]

@@ -3,12 +3,14 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import islice, product
 
 from reliasym.verification.formulas.meanings.glyphs import Glyph
 from reliasym.verification.latex.row import Scripts, as_text, walk
 from reliasym.verification.manuscript.symbols.glossaries import ManuscriptGlossary
 from reliasym.verification.manuscript.text.equations import Equation
 
+MOST_INSTANCES = 100
 _END = r"\d{1,3}|[a-zA-Z](?:[-+]\w)*"
 _LIST = re.compile(rf"\(?([ijkn]) = (\d+(?:,\d+)*)(?:,(?:…|\.\.\.),?({_END}))?\)?")
 _BETWEEN = re.compile(rf"\(?(\d{{1,3}}) ([≤<]) ([ijkn]) ([≤<]) ({_END})\)?")
@@ -77,14 +79,15 @@ def stated_ranges(
 def instances(
     letters: str, ranges: dict[str, list[str]], glossary: ManuscriptGlossary
 ) -> list[dict[str, str]]:
-    """Every state that can be left for i, and every arc for i and j, unless the manuscript lists them."""
+    """Every state that can be left for i, and every arc for i and j, unless the manuscript lists them.
+
+    A long list is cut off one past MOST_INSTANCES.
+    """
     first, second = glossary.indices[0], glossary.indices[1]
     labels = glossary.notation.states.labels
     if all(letter in ranges for letter in letters):
-        found: list[dict[str, str]] = [{}]
-        for letter in letters:
-            found = [{**states, letter: label} for states in found for label in ranges[letter][:100]]
-        return found
+        every = islice(product(*(ranges[letter] for letter in letters)), MOST_INSTANCES + 1)
+        return [dict(zip(letters, states, strict=True)) for states in every]
     if ranges.keys() & set(letters) or (letters[1:] and letters != first + second):
         return []
     arcs = [
