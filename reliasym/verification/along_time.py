@@ -2,7 +2,6 @@
 
 import warnings
 from collections.abc import Mapping
-from fractions import Fraction
 from math import isfinite
 from typing import TYPE_CHECKING
 
@@ -19,8 +18,9 @@ from reliasym.model.views import View, views_of
 from reliasym.verification.claims import Claim
 from reliasym.verification.notation.functions import Timed
 from reliasym.verification.notation.notation import Notation
-from reliasym.verification.numerics.arithmetic import fraction
+from reliasym.verification.numerics.arithmetic import UnknownError, fraction
 from reliasym.verification.proof.counterexamples import Counterexample
+from reliasym.verification.proof.deciding import RIGHT_DIGITS, WRONG_DIGITS
 from reliasym.verification.verdict import Verdict
 
 if TYPE_CHECKING:
@@ -28,10 +28,6 @@ if TYPE_CHECKING:
 
 _MARGIN = 10  # times the estimated error
 _LEAST_ERROR = 1e-13  # relative
-
-
-class _UnknownError(Exception):
-    """The quantity has no value that can be relied on."""
 
 
 class AlongTime:
@@ -44,12 +40,12 @@ class AlongTime:
     def verdict(self, claim: Claim) -> Verdict:
         try:
             actual, claimed = self._values(claim)
-        except (_UnknownError, ReliasymError) as error:
+        except (UnknownError, ReliasymError) as error:
             return Verdict(claim, self._notation, "undecided", str(error).splitlines()[0])
         digits = claim.digits
         half = arb(digits.unit.numerator) / (2 * digits.unit.denominator) if digits else arb(0)
         if abs(actual - claimed) <= half:
-            return Verdict(claim, self._notation, "holds", "right to the digits printed")
+            return Verdict(claim, self._notation, "holds", RIGHT_DIGITS)
         if not abs(actual - claimed) > half:
             reason = (
                 f"the numeric error of {float(actual.rad()):.0e} does not allow a verdict on the last digit"
@@ -58,33 +54,27 @@ class AlongTime:
         return self._failure(claim, actual, claimed)
 
     def _failure(self, claim: Claim, actual: arb, claimed: arb) -> Verdict:
-        digits, shown = (
-            claim.digits,
-            f"{float(actual):.{min(max(actual.rel_accuracy_bits() * 3 // 10, 2), 15)}g}",
-        )
+        digits, known_digits = claim.digits, min(max(actual.rel_accuracy_bits() * 3 // 10, 2), 15)
         laws = self._model.distributions(claim.case)
         example = Counterexample(
             {name: to_text(value) for name, value in claim.at.items()},
             {name: distribution_text(law) for name, law in laws.items()},
             digits.plain if digits else claim.formula.text,
-            shown,
+            f"{float(actual):.{known_digits}g}",
             f"{float(claimed - actual):.3g}",
             False,
             (*claim.at, *laws),
         )
-        notes, correct = [], None
-        if digits:
-            ends = [fraction(end) for end in (actual.lower(), actual.upper())]
-            if all(Fraction(0) < abs(end) - abs(digits.value) < digits.unit for end in ends):
-                notes.append("The printed number is the true one cut off, and not rounded.")
-            if digits.like(ends[0]) == digits.like(ends[1]):
-                correct = digits.like(ends[0])
-        reason = "the number is not the true value" + (", rounded to its last digit" if digits else "")
-        return Verdict(claim, self._notation, "fails", reason, example, notes=tuple(notes), _correct=correct)
+        if digits is None:
+            return Verdict(claim, self._notation, "fails", "the number is not the true value", example)
+        low, high = fraction(actual.lower()), fraction(actual.upper())
+        correct = digits.like(low) if digits.like(low) == digits.like(high) else None
+        notes = digits.notes_on(low, high)
+        return Verdict(claim, self._notation, "fails", WRONG_DIGITS, example, notes=notes, _correct=correct)
 
     def _values(self, claim: Claim) -> tuple[arb, arb]:
         if clocks := general_clocks(self._model, claim.case):
-            raise _UnknownError(
+            raise UnknownError(
                 f"the number depends on {', '.join(clocks)}, which the claim leaves open; name a case"
             )
         point = {name: value for name, value in claim.at.items() if name in self._model.parameters}
@@ -98,7 +88,7 @@ class AlongTime:
         try:
             return BallArithmetic(known)(value), exact(claim.formula.value)
         except KeyError as error:
-            raise _UnknownError(f"{error.args[0]} has no value here") from None
+            raise UnknownError(f"{error.args[0]} has no value here") from None
 
     def _evaluator(self, case: str | None, point: Mapping[str, Expr]) -> "Numbers":
         from reliasym.codegen.evaluators import Numbers  # NumPy is slow to load
@@ -112,7 +102,7 @@ class AlongTime:
         name, *start = symbol.indices or [""]
         is_initial = not start or start[0] == self._notation.states.labels[self._model.initial]
         if not isinstance(symbol, Timed) or symbol.kind != "measure" or not is_initial:
-            raise _UnknownError("at a time, only measures along time from the initial state have numbers")
+            raise UnknownError("at a time, only measures along time from the initial state have numbers")
         # A declared measure may have taken the name of a part of this quantity.
         view = self._notation.views.get(name) or views_of((), numbers.analysis.rewards)[name]
         with warnings.catch_warnings(record=True) as caught:
@@ -120,7 +110,7 @@ class AlongTime:
             ((value, error),) = numbers.curves_of([view], time)
         missed = any(issubclass(warning.category, numbers.module.AccuracyWarning) for warning in caught)
         if missed or not isfinite(value + error):
-            raise _UnknownError(f"the numeric error of {name} at this time is too large for a verdict")
+            raise UnknownError(f"the numeric error of {name} at this time is too large for a verdict")
         if time == 0 and _is_exact_at_the_start(view, numbers) and value in (0, 1):
             return arb(float(value))
         return arb(float(value), _MARGIN * float(error) + _LEAST_ERROR * abs(float(value)) + 1e-300)

@@ -18,10 +18,10 @@ from reliasym.verification.notation.notation import Notation, Side
 from reliasym.verification.notation.writing import tree_of
 from reliasym.verification.numerics.arithmetic import fraction
 from reliasym.verification.proof.counterexamples import counterexample
+from reliasym.verification.proof.identities.levels import results_in
 from reliasym.verification.proof.leading import decide_leading
-from reliasym.verification.proof.levels import results_in
-from reliasym.verification.proof.points import GENERIC_ROUNDS, Points
-from reliasym.verification.proof.valuation import Valuation
+from reliasym.verification.proof.points.sampling import GENERIC_ROUNDS, Points
+from reliasym.verification.proof.points.valuation import Valuation
 from reliasym.verification.verdict import Verdict
 
 _LONGEST_APPROXIMATION, _LONGEST_CORRECTION = 120, 2_000  # symbols

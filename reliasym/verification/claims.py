@@ -28,6 +28,11 @@ class Digits:
         """Without a per cent sign or a printed power of ten."""
         return self.like(self.value)
 
+    def notes_on(self, *true: Fraction) -> tuple[str, ...]:
+        """For a number that is wrong, given the true value or the bounds on it."""
+        is_cut_off = all(0 < abs(value) - abs(self.value) < self.unit for value in true)
+        return ("The printed number is the true one cut off, and not rounded.",) if is_cut_off else ()
+
     def like(self, value: Fraction) -> str:
         """Another value, rounded to the same last digit."""
         sign, figures, _ = Decimal(round(value / self.unit)).as_tuple()

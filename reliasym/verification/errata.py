@@ -67,18 +67,18 @@ class _Findings:
             verdict,
             self._given(verdict),
             self._equations(left, claim.digits.plain if claim.digits else claim.formula.tree, in_line),
-            [each for tree in trees for each in self._definitions(tree)],
+            [equation for tree in trees for equation in self._definitions(tree)],
             verdict.reason if verdict._needs_reason else "",
             self._counterexample(verdict.counterexample) if verdict.counterexample else (),
-            verdict._halves,
+            verdict._parts_text,
             [
-                [each if isinstance(each, str) else self._box(each, True) for each in words]
+                [word if isinstance(word, str) else self._box(word, True) for word in words]
                 for words in sentences
             ],
             [
-                each
+                equation
                 for name, tree in changes
-                for each in self._equations(self._box(Name(name)) if name else left, tree)
+                for equation in self._equations(self._box(Name(name)) if name else left, tree)
             ],
             self._correct(verdict, left),
             verdict._remarks,
@@ -107,7 +107,7 @@ class _Findings:
         box = written_number(right) if isinstance(right, str) else self._box(right, flat)
         if not isinstance(box, Fraction) or width(left) + width(box) < PAGE_MEASURE - 6:
             return [Equation(left, box)]
-        top, bottom = (Glyph(each, "words") for each in PARTS)
+        top, bottom = (Glyph(part, "words") for part in PARTS)
         return [Equation(left, Fraction(top, bottom)), Equation(top, box.top), Equation(bottom, box.bottom)]
 
     def _given(self, verdict: Verdict) -> Words:
@@ -155,7 +155,7 @@ def _value(written: str) -> Box:
 
 
 def _listed(items: Words) -> Words:
-    return [each for item in items for each in (", ", item)][1:]
+    return [word for item in items for word in (", ", item)][1:]
 
 
 def _pieces(box: Box) -> list[Box]:
@@ -168,14 +168,14 @@ def _lines(equations: Sequence[Equation]) -> list[list[Cell]]:
 
 def _latex_words(words: Words) -> str:
     return "".join(
-        latex_text(each) if isinstance(each, str) else " ".join(f"${latex(part)}$" for part in _pieces(each))
-        for each in words
+        latex_text(word) if isinstance(word, str) else " ".join(f"${latex(part)}$" for part in _pieces(word))
+        for word in words
     )
 
 
 def _html_words(words: Words) -> str:
     return "".join(
-        html_text(each) if isinstance(each, str) else " ".join(map(mathml, _pieces(each))) for each in words
+        html_text(word) if isinstance(word, str) else " ".join(map(mathml, _pieces(word))) for word in words
     )
 
 
@@ -183,7 +183,7 @@ def latex_report(verdicts: Sequence[Verdict], claims: Claims, summary: str) -> s
     findings, model = _Findings(claims.notation, is_brief=True), claims.notation.model
     # In the order of the report, so that each definition stands where it is first needed.
     groups = {
-        outcome: [findings(each) for each in verdicts if each.verdict == outcome]
+        outcome: [findings(verdict) for verdict in verdicts if verdict.verdict == outcome]
         for outcome in ("fails", "undecided", "holds")
     }
     used = frozenset(findings.typeset.symbols.used)
@@ -192,7 +192,7 @@ def latex_report(verdicts: Sequence[Verdict], claims: Claims, summary: str) -> s
         "label": lambda text: latex_text(shorten(text)),
         "words": _latex_words,
         "display": lambda equations: latex_display(_lines(equations)),
-        "inline": lambda each: _latex_words([row(each.left, EQUALS, each.right)]),
+        "inline": lambda equation: _latex_words([row(equation.left, EQUALS, equation.right)]),
     }
     functions = {
         "entry": lambda kind, labels: _latex_words(

@@ -1,34 +1,24 @@
-"""From claims to verdicts: decide each, and for one that fails say what is right and what went wrong."""
+"""From claims to verdicts: each is sent to the method for its kind, within its budget of work."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import cache, cached_property, partial
+from functools import cache
 from pathlib import Path
 
-from reliasym.derivation.atoms import Atom
 from reliasym.errors import InputError
 from reliasym.model.model import Model, load
 from reliasym.precision import working_precision
-from reliasym.text.parser import parse
-from reliasym.text.printing import text
 from reliasym.verification.along_time import AlongTime
-from reliasym.verification.approximate import leading_order_notes, leading_verdict
-from reliasym.verification.claims import Claim, Digits
+from reliasym.verification.approximate import leading_verdict
+from reliasym.verification.claims import Claim
+from reliasym.verification.explaining import Explainer
+from reliasym.verification.figures import Figure
 from reliasym.verification.loading import load_source, read_claims
-from reliasym.verification.notation.syntax import names_in
-from reliasym.verification.notation.writing import tree_of
-from reliasym.verification.numerics.arithmetic import BITS, fraction, is_exact
-from reliasym.verification.proof.counterexamples import Counterexample, counterexample
+from reliasym.verification.numerics.arithmetic import BITS
 from reliasym.verification.proof.decider import Decider
-from reliasym.verification.proof.deciding import Decision, Trial, decide, decide_digits, in_small_numbers
-from reliasym.verification.proof.paths import is_path, is_possible
-from reliasym.verification.proof.points import Points
-from reliasym.verification.proof.setting import Setting, with_exponentials
+from reliasym.verification.proof.deciding import Decision
 from reliasym.verification.reading.claim_sets import Claims
 from reliasym.verification.reading.definitions import FormulaReader
-from reliasym.verification.repair.corrections import Corrector
-from reliasym.verification.repair.fraction_parts import part_verdicts
-from reliasym.verification.repair.repairs import find_repair
 from reliasym.verification.verdict import Verdict
 from reliasym.verification.verdicts import Verdicts
 from reliasym.verification.work import OutOfWorkError, new_budget
@@ -97,49 +87,17 @@ class _Judge:
     """For the claims about one graph."""
 
     def __init__(self, decider: Decider, claims: Sequence[Claim]) -> None:
-        self._decider, self._notation, self._model = decider, decider.notation, decider.notation.model
+        self._decider, self._notation = decider, decider.notation
         self._along_time = AlongTime(self._notation)
-        self._correctors: dict[Points, Corrector] = {}
-        self._formulas = [
-            link
-            for claim in claims
-            for link in (*claim.earlier, claim)
-            if not link.digits and link.instant is None
-        ]
-
-    def _points_of(self, claim: Claim, case: str | None) -> Points:
-        return self._decider.points(case, claim.at, *claim.guards)
-
-    def _decision(self, claim: Claim) -> Decision:
-        return self._decider.decision(claim.case, claim.at, claim.quantity, claim.formula)
-
-    @cached_property
-    def _settled(self) -> set[str]:
-        """The definitions that some claim which holds rests on."""
-        definitions = self._notation.definitions
-        found: set[str] = set()
-        waiting = []
-        for claim in self._formulas:
-            if not definitions.keys().isdisjoint(names_in(claim.formula.tree)):
-                with new_budget():  # this is the work of that claim, done early
-                    if self._decision(claim).outcome == "holds":
-                        waiting.append(claim.formula.tree)
-        while waiting:
-            new = definitions.keys() & {*names_in(waiting.pop())} - found
-            found |= new
-            waiting += (definitions[name] for name in new)
-        return found
+        self._explainer = Explainer(decider, claims)
 
     def verdict(self, claim: Claim) -> Verdict:
         """On a chain it is that on the first link that fails, or else on the first that is undecided."""
         links = [*claim.earlier, claim]
         found = []
         for link in links:
-            found.append(
-                self._fairest(
-                    replace(link, id=claim.id, latex=claim.latex, note=claim.note, origin=claim.origin)
-                )
-            )
+            link = replace(link, id=claim.id, latex=claim.latex, note=claim.note, origin=claim.origin)
+            found.append(self._fairest(link))
             if found[-1].verdict == "fails":
                 break
         at = len(found) - 1
@@ -154,7 +112,7 @@ class _Judge:
         return replace(found[at], notes=(*found[at].notes, note))
 
     def _fairest(self, claim: Claim) -> Verdict:
-        """An equation that can be read in several ways is failed only if it holds in none."""
+        """An equation that can be read in several ways is failed only if it fails in all."""
         doubt = claim.doubt
         for reading in claim.alternatives:
             decision = self._in_one_reading(reading)
@@ -193,117 +151,19 @@ class _Judge:
     def _by_kind(self, claim: Claim) -> Verdict:
         if claim.instant is not None:
             return self._along_time.verdict(claim)
-        points = self._points_of(claim, claim.case)
+        points = self._decider.points(claim.case, claim.at, *claim.guards)
+        figure = Figure(claim, points, self._notation)
         if claim.digits:
-            return self._of_number(points, claim, claim.digits)
+            return figure.verdict(claim.digits)
         if claim.small:
             return leading_verdict(points, claim, self._notation)
         decision = self._decision(claim)
         verdict = Verdict(claim, self._notation, decision.outcome, decision.reason)
         if decision.trial is None:
             return verdict
-        if (
-            claim.formula.is_figure
-            and not claim.is_timed
-            and not self._is_constant(points, claim, decision.trial)
-        ):
-            return self._left_open(points, claim, decision.trial)
-        verdict = replace(verdict, counterexample=counterexample(decision.trial, claim, self._notation))
-        try:
-            return self._explained(points, verdict, decision.trial)
-        except OutOfWorkError as error:
-            return replace(verdict, notes=(f"The search for a correction was stopped: {error}.",))
+        if claim.formula.is_figure and not claim.is_timed and not figure.is_constant(decision.trial):
+            return figure.left_open(decision.trial)
+        return self._explainer.explained(verdict, points, decision.trial)
 
-    def _explained(self, points: Points, verdict: Verdict, trial: Trial) -> Verdict:
-        """A formula's failure, with a plainer counterexample, the right formula and a repair."""
-        claim = verdict._claim
-        trial = in_small_numbers(points, claim.quantity, claim.formula, trial)
-        example = counterexample(trial, claim, self._notation)
-        if claim.doubt:
-            return replace(verdict, counterexample=example, notes=tuple(leading_order_notes(points, claim)))
-        if points not in self._correctors:
-            self._correctors[points] = Corrector(points, self._notation)
-        correct = self._correctors[points].correction(claim)
-        repair = find_repair(points, self._notation, claim, self._settled)
-        notes = [*self._narrower(points, claim, example), *self._missing_paths(points, claim)]
-        notes += leading_order_notes(points, claim, has_repair=repair is not None)
-        if claim.is_timed:
-            notes.append("The counterexample gives the Laplace transforms of the two sides.")
-        if claim.is_timed and correct and not correct.in_time:
-            notes.append(f"The quantity's transform is {correct.text}.")
-            correct = None
-        if not (correct or repair):
-            notes.append("No closed form of the quantity was found that is short enough to print and prove.")
-        return replace(
-            verdict,
-            counterexample=example,
-            _correct=correct or (repair.formula if repair else None),
-            _repair=repair,
-            parts=part_verdicts(points, self._notation, claim.quantity.value, claim.formula.tree),
-            notes=tuple(notes),
-        )
-
-    def _narrower(self, points: Points, claim: Claim, example: Counterexample) -> Iterator[str]:
-        """Whether the claim does hold for exponential clocks."""
-        general, case = points.setting.general, points.exponential_case
-        if set(general).isdisjoint(example.involved):
-            return
-        if case:
-            narrower, where = self._points_of(claim, case), f" (case {case})"
-        else:
-            narrower, where = Points(Setting(with_exponentials(self._model, general), claim.at, {})), ""
-        if decide(narrower, claim.quantity, claim.formula).outcome == "holds":
-            yield f"It does hold when the clocks are exponential{where}."
-
-    def _missing_paths(self, points: Points, claim: Claim) -> Iterator[str]:
-        for each in sorted({each for value in claim.guards for each in value.atoms(Atom)}, key=str):
-            if is_path(each) and not is_possible(points.setting, each):
-                yield f"{text(tree_of(each, self._notation))} is 0: the graph has no such path."
-
-    def _of_number(self, points: Points, claim: Claim, digits: Digits) -> Verdict:
-        decision = decide_digits(
-            points, claim.quantity, claim.formula, digits, partial(self._is_constant, points, claim)
-        )
-        trial = decision.trial
-        if trial is None or decision.outcome != "fails":
-            return Verdict(claim, self._notation, decision.outcome, decision.reason)
-        if not self._is_constant(points, claim, trial):
-            return self._left_open(points, claim, trial)
-        example, notes = counterexample(trial, claim, self._notation), []
-        if trial.actual is not None and 0 < (abs(fraction(trial.actual)) - abs(digits.value)) < digits.unit:
-            notes.append("The printed number is the true one cut off, and not rounded.")
-        correct = "inf" if trial.actual is None else digits.like(fraction(trial.actual))
-        return Verdict(
-            claim, self._notation, "fails", decision.reason, example, notes=tuple(notes), _correct=correct
-        )
-
-    def _left_open(self, points: Points, claim: Claim, trial: Trial) -> Verdict:
-        """A number is not failed at a value, or for a distribution, that nobody gave."""
-        names = self._open_names(points, claim, trial)
-        hints = ["name a case"] if set(names) & set(points.setting.general) else []
-        if set(names) & set(self._model.parameters):
-            hints.append("give values under `at`")
-        reason = f"the number may depend on {', '.join(names)}, which the claim leaves open"
-        return Verdict(claim, self._notation, "undecided", "; ".join([reason, *hints]))
-
-    def _open_names(self, points: Points, claim: Claim, trial: Trial) -> list[str]:
-        """The parameters without a value and the clocks without a distribution that the claim involves."""
-        left_open = {
-            *points.setting.general,
-            *(each.name for each in trial.point.values if each.name not in claim.at),
-        }
-        example = counterexample(trial, claim, self._notation)
-        named = (*example.parameters, *example.distributions)
-        return [name for name in named if name in example.involved and name in left_open]
-
-    def _is_constant(self, points: Points, claim: Claim, trial: Trial) -> bool:
-        """Whether the quantity has this value whatever the claim leaves open."""
-        if not self._open_names(points, claim, trial):
-            return True
-        if trial.actual is None:
-            return not (points.setting.open_races or points.setting.may_lose_arcs)
-        if not is_exact(trial.actual):
-            return False
-        return (
-            decide(points, claim.quantity, self._notation.side(parse(str(trial.actual)))).outcome == "holds"
-        )
+    def _decision(self, claim: Claim) -> Decision:
+        return self._decider.decision(claim.case, claim.at, claim.quantity, claim.formula)

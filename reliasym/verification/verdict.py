@@ -47,7 +47,7 @@ class Verdict(Displayable):
     def edits(self) -> tuple[str, ...]:
         sentences = self._repair.edits if self._repair else ()
         return tuple(
-            "".join(each if isinstance(each, str) else text(each) for each in words) for words in sentences
+            "".join(word if isinstance(word, str) else text(word) for word in words) for words in sentences
         )
 
     def __bool__(self) -> bool:
@@ -94,7 +94,7 @@ class Verdict(Displayable):
         return [*self.notes, *([self._claim.note] if self._claim.note and not self else [])]
 
     @property
-    def _halves(self) -> str:
+    def _parts_text(self) -> str:
         return ", ".join(f"the {part} {outcome}" for part, outcome in self.parts.items())
 
     @property
@@ -118,20 +118,21 @@ class Verdict(Displayable):
         if self.counterexample:
             yield "counterexample", str(self.counterexample)
         if self.parts:
-            yield "parts", self._halves
-        yield from (("repair", each) for each in self.edits)
+            yield "parts", self._parts_text
+        yield from (("repair", edit) for edit in self.edits)
         for name, tree in self._repair.changes.items() if self._repair else ():
             yield "repaired", f"{name} = {text(tree)}" if name else text(tree)
         if self.correct and self._needs_correction:
             yield "correct", self.correct
-        yield from (("note", each) for each in self._remarks)
+        yield from (("note", remark) for remark in self._remarks)
 
     def _lines(self, width: int) -> Iterator[str]:
         yield f"{shorten(self.id).ljust(width)}  {self.verdict:9}  {shorten(self._subject, 80)}"
         for label, content in self._details():
             start = f"    {label:15} "
+            hint = " (--json has it all)" if len(content) > _LONGEST else ""
             yield from textwrap.wrap(
-                shorten(content, _LONGEST) + " (--json has it all)" * (len(content) > _LONGEST),
+                shorten(content, _LONGEST) + hint,
                 _WIDTH,
                 initial_indent=start,
                 subsequent_indent=" " * len(start),

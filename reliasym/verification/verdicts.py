@@ -32,7 +32,9 @@ class Verdicts:
 
     def __getitem__(self, key: int | str) -> Verdict:
         return (
-            self.claims[key] if isinstance(key, int) else {each.id: each for each in self.claims[::-1]}[key]
+            self.claims[key]
+            if isinstance(key, int)
+            else {verdict.id: verdict for verdict in self.claims[::-1]}[key]
         )
 
     @property
@@ -51,7 +53,7 @@ class Verdicts:
 
     @property
     def _counts(self) -> dict[str, int]:
-        counts = Counter(each.verdict for each in self.claims)
+        counts = Counter(verdict.verdict for verdict in self.claims)
         return {outcome: counts[outcome] for outcome in OUTCOMES}
 
     @property
@@ -80,7 +82,7 @@ class Verdicts:
                 **{kind: len(listed) for kind, listed in self._unchecked.items() if listed},
             },
             "read_as": self._readings,
-            "claims": [each.as_dict() for each in self.claims],
+            "claims": [verdict.as_dict() for verdict in self.claims],
             "left_out": [omission.as_dict() for omission in self._claims.left_out],
             **{kind: [omission.as_dict() for omission in listed] for kind, listed in self._unchecked.items()},
         }
@@ -101,8 +103,10 @@ class Verdicts:
         widest = 60 if any(verdict._claim.origin for verdict in self.claims) else 28
         width = min(widest, max((len(verdict.id) for verdict in self.claims), default=0))
         lines = [f"{name} is read as {reading}" for name, reading in self._readings.items()]
-        lines += [""] * bool(lines) + [f"{'claim'.ljust(width)}  {'verdict':9}  quantity"]
-        lines += [line for each in self.claims for line in each._lines(width)]
+        if lines:
+            lines.append("")
+        lines.append(f"{'claim'.ljust(width)}  {'verdict':9}  quantity")
+        lines += [line for verdict in self.claims for line in verdict._lines(width)]
         lines += [_line(kind, omission, width) for kind, omission in self._omissions]
         return "\n".join([*lines, "", f"{shorten(self._claims.name)}: {self._summary}"])
 
@@ -111,7 +115,7 @@ class Verdicts:
         return "\n".join(
             [
                 f"{shorten(self._claims.name)}: {self._summary}",
-                *(repr(each) for each in self.claims if not each),
+                *(repr(verdict) for verdict in self.claims if not verdict),
                 *(_line("unread", omission, 0) for omission in self._claims.unread),
             ]
         )

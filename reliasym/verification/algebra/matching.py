@@ -6,7 +6,6 @@ from dataclasses import replace
 from itertools import combinations, islice
 
 from sympy import Add, Expr, Mul, S, exp, gamma, uppergamma
-from sympy.core.symbol import Str
 
 from reliasym.derivation.algebra.rings import distributed
 from reliasym.derivation.atoms import TIME
@@ -17,13 +16,7 @@ from reliasym.verification.algebra.curves import Laws, density_function, is_anal
 from reliasym.verification.algebra.deadlines import with_laws
 from reliasym.verification.algebra.normal_form import NormalForm
 from reliasym.verification.notation.functions import Unit, curve_at
-from reliasym.verification.notation.integrals import (
-    VARIABLE,
-    Explicit,
-    Term,
-    as_term,
-    multiplied_out,
-)
+from reliasym.verification.notation.integrals import VARIABLE, Explicit, Term, as_term, multiplied_out
 from reliasym.verification.notation.symbols import INFINITE
 
 _MOST_WEIGHTS = 40
@@ -105,8 +98,8 @@ class _Matcher:
 
     def _as_transforms(self, integrand: Expr) -> Expr | None:
         for running, fired in islice(self._weights(), _MOST_WEIGHTS):
-            curves = ((DensityAt if name == fired else SurvivalAt)(Str(name), VARIABLE) for name in running)
-            weight = self._spelled(_with_curves(Mul(*curves), self._laws))
+            curves = Term(S.One, 0, S.Zero, running, fired).at(VARIABLE)
+            weight = self._spelled(_with_curves(curves, self._laws))
             terms = self._terms(self._normal.lowest(self._normal(integrand) / self._normal(weight)))
             if terms is None or any(set(running) & set(term.clocks) for term in terms):
                 continue

@@ -14,7 +14,7 @@ from reliasym.derivation.algebra.rings import MODERATE, Ring, distributed, is_ze
 from reliasym.derivation.integrals.curves import DensityAt, SurvivalAt
 from reliasym.derivation.transforms import Lst, Race, Under, by_firings, integral
 from reliasym.errors import TooLargeError
-from reliasym.verification.algebra.series import INDICES, LONGEST_SHIFT, Series
+from reliasym.verification.algebra.series import INDICES, LONGEST_SHIFT, FiniteSeries
 from reliasym.verification.algebra.signs import Region
 from reliasym.verification.notation.functions import (
     Binomial,
@@ -42,7 +42,7 @@ class NormalForm:
         self._whole = {*whole, *INDICES}
         self._known: dict[Expr, Expr] = {}
         self._irrational: dict[Expr, None] = {}
-        self._series = Series(self, self.lowest)
+        self._series = FiniteSeries(self, self.lowest)
 
     def __call__(self, value: Expr) -> Expr:
         if value not in self._known:

@@ -4,12 +4,14 @@ from collections.abc import Callable
 
 from sympy import Add, Dummy, Expr, Mul, S, Sum, gamma, together
 
+from reliasym.verification.notation.functions import outermost
+
 LONGEST_SHIFT = 50
 _LONGEST_NESTED = 20  # terms that are written out although they may hold sums
 INDICES = [Dummy("j", dummy_index=100 + depth) for depth in range(8)]
 
 
-class Series:
+class FiniteSeries:
     """`lowest` gives a value's normal form in lowest terms, and `normal` its normal form."""
 
     def __init__(self, normal: Callable[[Expr], Expr], lowest: Callable[[Expr], Expr]) -> None:
@@ -20,8 +22,7 @@ class Series:
     def __call__(self, value: Expr) -> Expr:
         if self._depth == len(INDICES):
             return value
-        *inner, (index, first, last) = value.limits
-        term = Sum(value.function, *inner) if inner else value.function
+        term, index, first, last = outermost(value)
         length = self._lowest(last - first + 1)
         if length.is_Integer and 0 <= length <= _LONGEST_NESTED and not self._depth:
             return Add(*(self._normal(term.xreplace({index: first + at})) for at in range(length)))

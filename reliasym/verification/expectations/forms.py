@@ -14,21 +14,11 @@ from sympy import Add, Expr, Mul, Piecewise, S, Sum, Tuple, expand
 from sympy.core.symbol import Str
 
 from reliasym.derivation.integrals.calculus import integrate
-from reliasym.derivation.integrals.curves import (
-    RenewalDensity,
-    RenewalFunction,
-    SurvivalAt,
-    time_variable,
-)
+from reliasym.derivation.integrals.curves import RenewalDensity, RenewalFunction, SurvivalAt, time_variable
 from reliasym.derivation.transforms import Opaque, integral
 from reliasym.verification.algebra.curves import Laws
 from reliasym.verification.algebra.normal_form import NormalForm
-from reliasym.verification.expectations.integration import (
-    INTEGRALS,
-    Integrator,
-    Renewing,
-    exponential_terms,
-)
+from reliasym.verification.expectations.integration import INTEGRALS, Integrator, Renewing, exponential_terms
 from reliasym.verification.expectations.pieces import (
     Arrangement,
     Linear,

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import count, product
 
-from sympy import Add, Expr, Integral, Max, Min, Mul, Piecewise, S, exp, expand, factorial
+from sympy import Add, Expr, Integral, Max, Min, Piecewise, S, exp, expand, factorial
 
 from reliasym.derivation.integrals.calculus import split_term, terms_in
 from reliasym.derivation.integrals.curves import (
@@ -29,7 +29,7 @@ from reliasym.verification.expectations.pieces import (
     smooth,
     total,
 )
-from reliasym.verification.notation.functions import Greatest, Least, Step, as_steps
+from reliasym.verification.notation.functions import Greatest, Least, Step, as_steps, outermost
 from reliasym.verification.notation.integrals import VARIABLE, Explicit, Truncated, term_of
 from reliasym.verification.notation.symbols import INFINITE
 from reliasym.verification.work import PER_TERM, spend
@@ -215,20 +215,14 @@ def exponential_terms(value: Expr, variable: Expr) -> list[Term]:
 def _integrand(whole: Expr, variable: Expr) -> tuple[Expr, Expr, Expr]:
     """That of any kind of integral, in this variable, and its limits."""
     if isinstance(whole, Integral):
-        *deeper, (name, low, high) = whole.limits
-        body = whole.func(whole.function, *deeper) if deeper else whole.function
+        body, name, low, high = outermost(whole)
         return body.xreplace({name: variable}), low, high
     if isinstance(whole, Explicit):
         body, low, high = whole.args
         if body.has(Explicit):  # whose variable has the same name
             raise NoFormError("an integral lies within another of the same variable")
         return body.xreplace({VARIABLE: variable}), low, high
-    term, (fired, others, *_) = term_of(whole), whole.args
-    curves = [SurvivalAt(clock, variable) for clock in others] + [DensityAt(fired, variable)] * bool(
-        fired.name
-    )
-    weight = Mul(variable**term.order * exp(-term.rate * variable), *curves)
-    return weight, S.Zero, whole.args[4] if isinstance(whole, Truncated) else S.Infinity
+    return term_of(whole).at(variable), S.Zero, whole.args[4] if isinstance(whole, Truncated) else S.Infinity
 
 
 def _renewal_density(law: Law, time: Expr) -> Expr | None:

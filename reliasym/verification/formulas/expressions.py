@@ -272,13 +272,9 @@ def _primary(cursor: Cursor, scope: Scope) -> Tree:
 
 
 def _is_condition(unit: Unit | None) -> bool:
-    shown = (
-        as_text(unit.below)
-        if isinstance(unit, Scripts)
-        else spelling((unit,))
-        if isinstance(unit, Bracket)
-        else ""
-    )
+    if not isinstance(unit, Scripts | Bracket):
+        return False
+    shown = as_text(unit.below) if isinstance(unit, Scripts) else spelling((unit,))
     return re.search("[<>≤≥]", shown) is not None
 
 

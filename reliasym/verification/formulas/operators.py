@@ -9,11 +9,7 @@ from reliasym.verification.formulas.meanings.glyphs import Glyph
 from reliasym.verification.formulas.renewals import read_renewals
 from reliasym.verification.formulas.scope import Scope
 from reliasym.verification.formulas.series import read_series, take_term
-from reliasym.verification.latex.grouping import (
-    Cursor,
-    Units,
-    grouped,
-)
+from reliasym.verification.latex.grouping import Cursor, Units, grouped
 from reliasym.verification.latex.row import Char, Fraction, Row, Scripts, as_text, sign
 
 

@@ -8,11 +8,7 @@ from dataclasses import dataclass, replace
 from reliasym.errors import InputError, shorten
 from reliasym.text.names import spelled
 from reliasym.text.tree import ONE, ZERO, Call, Name, Number, Product, Sum, Tree
-from reliasym.verification.formulas.calculus.trees import (
-    minus,
-    total,
-    whole,
-)
+from reliasym.verification.formulas.calculus.trees import minus, total, whole
 from reliasym.verification.formulas.meanings.glyphs import Glyph, single_glyph
 from reliasym.verification.formulas.scope import Scope
 from reliasym.verification.formulas.words import FUNCTIONS

@@ -100,6 +100,8 @@ ACCENTS |= _table("dot:dot ddot:ddot check:check")
 FRACTIONS = {"frac", "dfrac", "tfrac", "cfrac", "nicefrac", "sfrac"}
 BINOMIALS = {"binom", "dbinom", "tbinom"}
 
+HEADINGS = ("part", "chapter", "section", "subsection", "subsubsection", "paragraph", "subparagraph")
+
 # Environments that only break and align lines, with the number of their arguments.
 DISPLAYS = {
     **dict.fromkeys(

@@ -10,7 +10,7 @@ from reliasym.model.expressions import to_text
 from reliasym.model.model import Model
 from reliasym.verification.claims import Claim
 from reliasym.verification.manuscript.cases import CaseFinder, Circumstances
-from reliasym.verification.proof.levels import results_in
+from reliasym.verification.proof.identities.levels import results_in
 from reliasym.verification.reading.values import completed
 
 _UNKNOWN_CASE = (
@@ -41,9 +41,8 @@ def in_circumstances(claim: Claim, known: Circumstances, finder: CaseFinder, mod
     is_clear = preferred and (not preferred[1:] or preferred[0] in known.mentioned)
     first = replace(claim, case=known.cases[0] if known.cases else preferred[0] if is_clear else None)
     is_open = known.is_particular and not known.cases and not (is_clear and preferred[0] in known.mentioned)
-    return replace(
-        first, alternatives=readings if readings[1:] else (), doubt=claim.doubt or _UNKNOWN_CASE * is_open
-    )
+    doubt = claim.doubt or (_UNKNOWN_CASE if is_open else "")
+    return replace(first, alternatives=readings if readings[1:] else (), doubt=doubt)
 
 
 def _cases_needed(claim: Claim, finder: CaseFinder, model: Model) -> tuple[str, ...]:
@@ -87,7 +86,7 @@ def _number(claim: Claim, known: Circumstances, finder: CaseFinder, model: Model
     tried = cases or (None, *model.cases)
     readings = tuple(replace(claim, case=case) for case in tried if finder.admits(case, at))
     is_open = known.is_particular and not known.cases
-    doubt = claim.doubt or known.doubt_of_numbers or _UNKNOWN_CASE * is_open
+    doubt = claim.doubt or known.doubt_of_numbers or (_UNKNOWN_CASE if is_open else "")
     return replace(claim, case=tried[0], alternatives=readings if tried[1:] else (), doubt=doubt)
 
 

@@ -80,6 +80,6 @@ def _words(equation: Equation, sentence: Sequence[Equation]) -> str:
 def of_units(equation: Equation, given: Set[str]) -> str:
     """`given` has the units of the values. Where nothing says otherwise, they are hours."""
     units = sorted({*(given or ["hour"]), unit_named(equation.tail)} - {""})
-    return f"it may be in {' or '.join(f'{unit}s' for unit in units)}, and units are not converted" * (
-        len(units) > 1
-    )
+    if len(units) < 2:
+        return ""
+    return f"it may be in {' or '.join(f'{unit}s' for unit in units)}, and units are not converted"

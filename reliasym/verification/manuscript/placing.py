@@ -134,7 +134,7 @@ class ClaimFinder:
         else:
             self._list(self.unread, equation, f"unknown symbol '{symbol}'; [symbols] can give it a meaning")
 
-    def _equality(self, equation: Equation) -> Equality:
+    def _equality(self) -> Equality:
         return partial(self._decider.are_equal, next(iter(self._current.cases), None), {})
 
     def _list(self, omissions: list[Omission], equation: Equation, reason: str) -> None:
@@ -154,9 +154,7 @@ class ClaimFinder:
         elif is_remark(equation, first, self._glossary):
             self._list(self.unused, equation, "it gives values to an index or a variable")
         elif (
-            self._conventions is None
-            and statement.relations == ("≈",)
-            and as_text(statement.sides[0]).endswith("(t)")
+            self._is_report and statement.relations == ("≈",) and as_text(statement.sides[0]).endswith("(t)")
         ):
             self._list(self.unused, equation, "it is a curve with rounded coefficients")
         elif not all(map(visible, statement.sides)):
@@ -246,7 +244,7 @@ class ClaimFinder:
     def _claim(self, equation: Equation, claims: Sequence[Claim]) -> None:
         origin = equation.origin
         self.claims[equation] = replace(
-            chained(iter(claims)), id=origin.id, origin=origin, latex=equation.statement.text
+            chained(claims), id=origin.id, origin=origin, latex=equation.statement.text
         )
 
     def _holds(self, claims: Sequence[Claim], case: str | None) -> bool:

@@ -3,10 +3,7 @@
 from reliasym.verification.formulas.meanings.glyphs import Glyph
 from reliasym.verification.latex.row import visible
 from reliasym.verification.manuscript.symbols.glossaries import ManuscriptGlossary
-from reliasym.verification.manuscript.symbols.indices import (
-    is_generic,
-    listed_states,
-)
+from reliasym.verification.manuscript.symbols.indices import is_generic, listed_states
 from reliasym.verification.manuscript.text.equations import Equation
 
 

@@ -65,6 +65,16 @@ class FiniteProduct(Opaque):
     """FiniteProduct(factor, counter, first, last)."""
 
 
+def outermost(value: Expr) -> tuple[Expr, Expr, Expr, Expr]:
+    """The term, the variable and the two limits of a sum, a product or an integral. It may hold others."""
+    if isinstance(value, FiniteProduct):
+        term, variable, first, last = value.args
+    else:
+        *inner, (variable, first, last) = value.limits
+        term = value.func(value.function, *inner) if inner else value.function
+    return term, variable, first, last
+
+
 def depends_on_time(value: Expr) -> bool:
     return bool(value.has(TIME, Timed))
 

@@ -49,6 +49,12 @@ class Term:
     clocks: tuple[str, ...] = ()
     fired: str | None = None
 
+    def at(self, time: Expr) -> Expr:
+        curves = (
+            (DensityAt if clock == self.fired else SurvivalAt)(Str(clock), time) for clock in self.clocks
+        )
+        return Mul(self.coefficient, time**self.order, exp(-self.rate * time), *curves)
+
     def between(self, low: Expr, high: Expr) -> Expr:
         """Its integral."""
         return self.coefficient * (self._up_to(high) - self._up_to(low))

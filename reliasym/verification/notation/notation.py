@@ -189,7 +189,7 @@ class Notation:
         if call.function in COUNTED and indexes_states(term, index.name, self.states):
             terms = unrolled(call, lambda end: self._limit(self.checked(end, counters)), self.states)
             terms = self.checked(terms, counters)
-            return Inliner({}).written(terms)[0]  # for its limits
+            return Inliner({}).written(terms).tree  # for its limits
         inside = self.checked(term, counters | {index.name})
         return Call(call.function, (inside, index, *(self.checked(end, counters) for end in ends)))
 
@@ -199,7 +199,7 @@ class Notation:
 
     def inlined(self, tree: Tree, changed: Mapping[str, Tree]) -> Tree:
         """With the definitions written out, some of them changed. Raises if that is past the limits."""
-        return Inliner({**self.definitions, **changed}).written(tree)[0]
+        return Inliner({**self.definitions, **changed}).written(tree).tree
 
     def value(self, tree: Tree) -> Expr:
         """The SymPy value of a checked tree."""
@@ -267,7 +267,7 @@ class Notation:
         elif isinstance(tree, Product):
             yield from (self._value(over(ONE, factor)) for sign, factor in tree.factors if sign == -1)
         if isinstance(tree, Call) and tree.function in USAGE:
-            yield from map(Decay, self._margins(self._inliner.written(tree)[0]))
+            yield from map(Decay, self._margins(self._inliner.written(tree).tree))
         else:
             for child in children(tree):
                 yield from self._guards(child, seen)

@@ -1,6 +1,7 @@
 """Searching and rebuilding syntax trees, with everything kept in the order it was written."""
 
 from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
 
 from reliasym import limits
 from reliasym.errors import InputError
@@ -30,7 +31,7 @@ def with_children(tree: Tree, new: Sequence[Tree]) -> Tree:
         case Call(function, _):
             return Call(function, tuple(new))
         case Sum(parts) | Product(parts):
-            return type(tree)(tuple((sign, each) for (sign, _), each in zip(parts, new, strict=True)))
+            return type(tree)(tuple((sign, child) for (sign, _), child in zip(parts, new, strict=True)))
         case Power():
             return Power(*new)
     return tree
@@ -41,29 +42,35 @@ def mapped(tree: Tree, change: Callable[[Tree], Tree]) -> Tree:
     return with_children(tree, [change(child) for child in children(tree)])
 
 
+class Inlined(NamedTuple):
+    tree: Tree
+    size: int
+    depth: int
+
+
 class Inliner:
     """Writes definitions out, each once, and stops at the limits."""
 
     def __init__(self, definitions: Mapping[str, Tree]) -> None:
         self._definitions = definitions
-        self._known: dict[str, tuple[Tree, int, int]] = {}
+        self._known: dict[str, Inlined] = {}
 
-    def written(self, tree: Tree) -> tuple[Tree, int, int]:
-        """The tree, its size and its depth."""
+    def written(self, tree: Tree) -> Inlined:
         if isinstance(tree, Name) and tree.name in self._definitions:
             if tree.name not in self._known:
                 self._known[tree.name] = self.written(self._definitions[tree.name])
             return self._known[tree.name]
         clocks = int(isinstance(tree, Call) and tree.function in OF_CLOCKS)
-        parts = [self.written(each) for each in children(tree)[clocks:]]
-        size, depth = 1 + sum(each[1] for each in parts), max((each[2] for each in parts), default=0)
+        parts = [self.written(child) for child in children(tree)[clocks:]]
+        size, depth = 1 + sum(part.size for part in parts), max((part.depth for part in parts), default=0)
         if size > limits.EXPRESSION_SIZE:
             raise InputError(
                 f"written out, the expression is past the limit of {limits.EXPRESSION_SIZE} symbols"
             )
         if depth > 2 * limits.NESTING:
             raise InputError("written out, the expression is nested past the limit")
-        return with_children(tree, [*children(tree)[:clocks], *(each[0] for each in parts)]), size, depth + 1
+        whole = with_children(tree, [*children(tree)[:clocks], *(part.tree for part in parts)])
+        return Inlined(whole, size, depth + 1)
 
 
 def negated(tree: Tree) -> Tree:
@@ -83,7 +90,7 @@ def tidied(tree: Tree) -> Tree:
     parts: list[tuple[int, Tree]] = []
     for sign, part in _parts(tree):
         if type(part) is type(tree) and (sign == 1 or len(_parts(part)) == 1):
-            parts += [(sign * inner, each) for inner, each in _parts(part)]
+            parts += [(sign * inner, deeper) for inner, deeper in _parts(part)]
         elif part != neutral:
             parts.append((sign, part))
     if not parts:

@@ -22,6 +22,7 @@ from reliasym.verification.notation.functions import (
     Sign,
     Step,
     Unit,
+    outermost,
 )
 from reliasym.verification.notation.symbols import INFINITE
 from reliasym.verification.work import spend
@@ -145,9 +146,7 @@ class Numbers:
             case sympy.Piecewise():
                 return self(next(piece for piece, test in value.args if self._is_met(test)))
             case sympy.Sum() if value.limits[-1][2] not in (INFINITE, S.Infinity):
-                *inner, limits = value.limits
-                term = sympy.Sum(value.function, *inner) if inner else value.function
-                return self._series(operator.add, fmpq(0), term, *limits)
+                return self._series(operator.add, fmpq(0), *outermost(value))
             case FiniteProduct():
                 return self._series(operator.mul, fmpq(1), *value.args)
             case Unit(args=(base, exponent)):

@@ -32,7 +32,7 @@ _NO_CHAIN = Tuple(Tuple(0)), S.Zero
 _HIGH_ORDER = 3  # from which the table of transforms is slow to differentiate
 
 
-class Transforms:
+class TransformValues:
     """The values of integrals over clocks that have these laws."""
 
     def __init__(self, laws: Laws) -> None:
@@ -40,7 +40,7 @@ class Transforms:
         self._terms: dict[Weight, list[Term] | None] = {}
         self._rows: dict[tuple[object, ...], list[Value]] = {}
         self._scalars: dict[tuple[Weight, int, str], Value] = {}
-        self._components: dict[tuple[str, Law], Transforms] = {}
+        self._components: dict[tuple[str, Law], TransformValues] = {}
 
     def are_phase_type(self, clocks: Sequence[str]) -> bool:
         return self._weight_terms(weight_arguments(clocks, None)) is not None
@@ -84,11 +84,11 @@ class Transforms:
             (clock for clock in clocks if not (laws[clock].is_simple or laws[clock].exponomial)), None
         )
 
-    def _mixed(self, clock: str, value: Callable[["Transforms"], Value], numbers: Numbers) -> Value:
+    def _mixed(self, clock: str, value: Callable[["TransformValues"], Value], numbers: Numbers) -> Value:
         """A value that is linear in the clock's law, from its values under the components of that law."""
         total = fmpq(0)
         for chance, law in self._laws[clock].components:
-            part = self._components.setdefault((clock, law), Transforms({**self._laws, clock: law}))
+            part = self._components.setdefault((clock, law), TransformValues({**self._laws, clock: law}))
             if (share := numbers(chance)) != 0 or not is_exact(share):
                 total += share * value(part)
         return total

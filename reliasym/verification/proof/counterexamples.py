@@ -20,11 +20,11 @@ from reliasym.verification.notation.functions import substituted
 from reliasym.verification.notation.notation import Notation
 from reliasym.verification.notation.symbols import is_transform
 from reliasym.verification.numerics.arithmetic import Value, fraction, is_exact
-from reliasym.verification.proof.deciding import Trial
-from reliasym.verification.proof.levels import results_in
-from reliasym.verification.proof.paths import is_path
-from reliasym.verification.proof.setting import Setting
-from reliasym.verification.proof.valuation import Valuation
+from reliasym.verification.proof.identities.levels import results_in
+from reliasym.verification.proof.points.paths import is_path
+from reliasym.verification.proof.points.setting import Setting
+from reliasym.verification.proof.points.valuation import Valuation
+from reliasym.verification.proof.trials import Trial
 
 _LONGEST_FRACTION = 10**60
 

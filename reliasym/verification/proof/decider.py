@@ -9,9 +9,10 @@ from reliasym.text.tree import Tree
 from reliasym.verification.notation.notation import Notation, Side
 from reliasym.verification.numerics.arithmetic import BITS
 from reliasym.verification.proof.deciding import Decision, decide
-from reliasym.verification.proof.levels import results_in
-from reliasym.verification.proof.points import Points
-from reliasym.verification.proof.setting import Setting, until_failure
+from reliasym.verification.proof.identities.levels import results_in
+from reliasym.verification.proof.points.sampling import Points
+from reliasym.verification.proof.points.setting import Setting
+from reliasym.verification.proof.points.variants import until_failure
 from reliasym.verification.work import OutOfWorkError, within_budget
 
 

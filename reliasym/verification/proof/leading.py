@@ -16,10 +16,10 @@ from reliasym.errors import NoExactSolutionError, TooLargeError, shorten
 from reliasym.verification.notation.notation import Side
 from reliasym.verification.notation.symbols import INFINITE, Result
 from reliasym.verification.proof.deciding import Decision, decide
-from reliasym.verification.proof.levels import results_in
-from reliasym.verification.proof.paths import is_path, path_value
-from reliasym.verification.proof.points import Points
-from reliasym.verification.proof.setting import Setting
+from reliasym.verification.proof.identities.levels import results_in
+from reliasym.verification.proof.points.paths import is_path, path_value
+from reliasym.verification.proof.points.sampling import Points
+from reliasym.verification.proof.points.setting import Setting
 
 
 @dataclass(frozen=True)

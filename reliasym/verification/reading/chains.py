@@ -1,7 +1,7 @@
 """An equation or a chain A = B = C as claims: one for each member after the first."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
@@ -73,10 +73,10 @@ def _as_working(claim: Claim, numbers: set[Fraction], notation: Notation) -> Cla
         claim,
         formula=replace(claim.formula, is_figure=True),
         at=at,
-        doubt=claim.doubt or _ROUNDED * is_rounded,
+        doubt=claim.doubt or (_ROUNDED if is_rounded else ""),
     )
 
 
-def chained(claims: Iterator[Claim]) -> Claim:
+def chained(claims: Iterable[Claim]) -> Claim:
     *earlier, last = claims
     return replace(last, earlier=tuple(earlier))

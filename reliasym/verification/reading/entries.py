@@ -125,9 +125,9 @@ def _from_number(field: Field, notation: Notation) -> PrintedNumber:
 
 def _pasted(keys: Mapping[str, Field]) -> str:
     """The LaTeX that the claim holds, under any key, so that its reading can be echoed."""
-    tables = (keys[each].value for each in ("quantity", "formula", "numerator", "denominator"))
+    tables = (keys[key].value for key in ("quantity", "formula", "numerator", "denominator"))
     inner = [value for table in tables if isinstance(table, Mapping) for value in table.values()]
-    return " / ".join(each.strip() for each in (keys["latex"].value, *inner) if isinstance(each, str))
+    return " / ".join(source.strip() for source in (keys["latex"].value, *inner) if isinstance(source, str))
 
 
 def _is_complete(entry: Field, keys: Mapping[str, Field]) -> bool:

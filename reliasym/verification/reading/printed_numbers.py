@@ -15,7 +15,7 @@ from reliasym.verification.claims import Claim, Digits
 from reliasym.verification.formulas.sides import checked
 from reliasym.verification.notation.functions import depends_on_time
 from reliasym.verification.notation.notation import Notation, Side
-from reliasym.verification.proof.open_values import require_values
+from reliasym.verification.proof.points.open_values import require_values
 from reliasym.verification.reading.values import completed
 
 _DECIMAL = re.compile(r"([-+]?)(\d*\.?(\d*))(?:(?:[eE]|[*×x·]10\^)[({]?([-+]?\d+)[)}]?)?(%?)")

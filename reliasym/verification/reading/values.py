@@ -32,7 +32,7 @@ def read_points(
     points: list[dict[str, Expr]] = [{} for _ in range(rows)]
     for name, field in at.named().items():
         declared = time if name.strip() == time else field.attempt(partial(_parameter, model, name))
-        values = [each.attempt(partial(_setting, model, each)) for each in field.entries()]
+        values = [entry.attempt(partial(_setting, model, entry)) for entry in field.entries()]
         if len(values) not in (1, rows):
             where = "for a size" if rows > 1 and not with_defaults else "under the claim's value"
             field.fail(f"{len(values)} values here, but {rows} {where}")
@@ -45,9 +45,7 @@ def read_points(
         listed = {
             Symbol(name): point[name] for name in model.sizes if name in point and point[name].is_number
         }
-        point.update(
-            {name: value.xreplace(listed) for name, value in point.items()}
-        )  # as in n = 3, k = n - 1
+        point |= {name: value.xreplace(listed) for name, value in point.items()}  # as in n = 3, k = n - 1
         derived = {
             name: point.pop(name)
             for name in list(point)
@@ -57,7 +55,7 @@ def read_points(
             known = completed(model, point) if with_defaults else point
             at.attempt(partial(_require_consistent, model, name, value, known))
         if both := sorted(
-            each.name for value in point.values() for each in value.free_symbols if each.name in point
+            symbol.name for value in point.values() for symbol in value.free_symbols if symbol.name in point
         ):
             at.fail(f"{both[0]} is given a value, so no value here can be in terms of it")
             break

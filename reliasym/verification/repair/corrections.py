@@ -24,9 +24,9 @@ from reliasym.verification.notation.notation import Notation, Side
 from reliasym.verification.notation.symbols import Result
 from reliasym.verification.notation.writing import tree_of
 from reliasym.verification.proof.deciding import decide
-from reliasym.verification.proof.levels import quotients, results_in, sudden_laws
-from reliasym.verification.proof.paths import is_path, path_value
-from reliasym.verification.proof.points import Points
+from reliasym.verification.proof.identities.levels import quotients, results_in, sudden_laws
+from reliasym.verification.proof.points.paths import is_path, path_value
+from reliasym.verification.proof.points.sampling import Points
 
 # Lengths, in symbols.
 _SHORT = 150  # a formula is offered at once, without looking for a shorter one

@@ -10,8 +10,8 @@ from reliasym.errors import NoExactSolutionError, TooLargeError
 from reliasym.text.tree import Name, Product, Tree
 from reliasym.verification.notation.notation import Notation
 from reliasym.verification.proof.deciding import Outcome
-from reliasym.verification.proof.levels import Quotient, details, quotients
-from reliasym.verification.proof.points import Points
+from reliasym.verification.proof.identities.levels import Quotient, details, quotients
+from reliasym.verification.proof.points.sampling import Points
 
 PARTS = ("numerator", "denominator")
 _LARGEST = 2_000  # terms in the true fraction

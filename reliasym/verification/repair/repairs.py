@@ -14,7 +14,7 @@ from reliasym.verification.claims import Claim
 from reliasym.verification.notation.notation import Notation, Side
 from reliasym.verification.notation.syntax import tidied
 from reliasym.verification.proof.deciding import decide
-from reliasym.verification.proof.points import GENERIC_ROUNDS, Points
+from reliasym.verification.proof.points.sampling import GENERIC_ROUNDS, Points
 from reliasym.verification.repair.numbering import Edit, NumberedFormula
 from reliasym.verification.repair.search import EditSearch
 

@@ -14,7 +14,7 @@ from reliasym.text.tree import Call, Name, Number, Product, Sum, Tree
 from reliasym.verification.claims import Claim
 from reliasym.verification.notation.notation import Notation
 from reliasym.verification.numerics.arithmetic import fraction
-from reliasym.verification.proof.valuation import Valuation
+from reliasym.verification.proof.points.valuation import Valuation
 from reliasym.verification.repair import edits
 from reliasym.verification.repair.candidates import candidate_arguments, candidate_symbols
 from reliasym.verification.repair.numbering import Edit, NumberedFormula

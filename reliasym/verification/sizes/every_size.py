@@ -117,7 +117,7 @@ class EverySize:
         own = self._claim
         if any(own.at[name] != self._model.sizes[name] for name in own.open_sizes):
             return None
-        if own.at == failing or any(own.at == each.at for each in proved):
+        if own.at == failing or any(own.at == claim.at for claim in proved):
             return None
         decider = self._readers.at(own.at).decider
         return (

@@ -15,7 +15,7 @@ from reliasym.derivation.birth_death.inequalities import Facts
 from reliasym.derivation.birth_death.series import multiplied_out, product, total
 from reliasym.derivation.birth_death.symbolic import extreme
 from reliasym.errors import TooLargeError
-from reliasym.verification.notation.functions import Binomial, FiniteProduct, Greatest, Least
+from reliasym.verification.notation.functions import Binomial, FiniteProduct, Greatest, Least, outermost
 
 _MOST_OPERATIONS = 600
 _MOST_STEPS = 20_000
@@ -42,19 +42,10 @@ def is_identity(value: Expr, facts: Facts) -> bool:
     return False
 
 
-def _series(value: Expr) -> tuple[Expr, Symbol, Expr, Expr]:
-    """The term, the counter and the ends of the outermost sum or product."""
-    if isinstance(value, FiniteProduct):
-        term, counter, first, last = value.args
-        return term, counter, first, last
-    *inner, (counter, first, last) = value.limits
-    return value.func(value.function, *inner) if inner else value.function, counter, first, last
-
-
 def _closed(value: Expr, facts: Facts, opens_brackets: bool) -> Expr:
     """In SymPy's own functions, with the series closed that can be. Each has a counter of its own."""
     if isinstance(value, sympy.Sum | sympy.Product | FiniteProduct):
-        term, old, first, last = _series(value)
+        term, old, first, last = outermost(value)
         first, last = (_closed(end, facts, opens_brackets) for end in (first, last))
         if not (facts.is_linear(first) and facts.imply(last - first + 1)):
             raise _UnprovedError
@@ -114,13 +105,13 @@ class _Symbols:
         if value.is_Pow:
             return self._power(self.form(value.base, facts), sympy.expand(value.exp), facts)
         if isinstance(value, sympy.Sum | sympy.Product):
-            return self._of_series(_Series(isinstance(value, sympy.Sum), *_series(value)), facts)
+            return self._of_series(_Series(isinstance(value, sympy.Sum), *outermost(value)), facts)
         if isinstance(value, sympy.factorial) and facts.imply(value.args[0]):
             return self._factorial(sympy.expand(value.args[0]))
         if isinstance(value, sympy.binomial):
             whole, part = value.args
             if facts.imply(part) and facts.imply(whole - part):
-                top, *bottom = (self._factorial(sympy.expand(each)) for each in (whole, part, whole - part))
+                top, *bottom = (self._factorial(sympy.expand(count)) for count in (whole, part, whole - part))
                 return top / Mul(*bottom)
         if isinstance(value, sympy.factorial) and facts.is_linear(value.args[0]):
             raise _UnprovedError
@@ -210,7 +201,7 @@ class _Symbols:
             ratio = sympy.cancel(self.form(series.term, inside) / self.form(known.term, inside))
             if ratio == 0 or known.counter in self._depends_on(ratio) or not self._is_finite(ratio, facts):
                 return None
-            own, other = (self._peeled(each, first, last, facts) for each in (series, known))
+            own, other = (self._peeled(one, first, last, facts) for one in (series, known))
         except (_UnprovedError, sympy.PolynomialError):
             return None
         if series.is_sum:

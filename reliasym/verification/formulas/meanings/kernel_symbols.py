@@ -24,6 +24,7 @@ LETTERS = ("p", "P", "q", "Q", "m", "μ", "mu")
 class KernelSymbols:
     def __init__(self, notation: Notation, variables: Variables) -> None:
         self._model, self._states, self._s = notation.model, notation.states, variables.s
+        self.reads_phases = False  # elsewhere than in a report, p_{1,4.7} is a path
 
     def meanings(self, glyph: Glyph) -> list[Tree]:
         letter = spelled(glyph.letter)
@@ -107,9 +108,6 @@ class KernelSymbols:
         phase = re.fullmatch(r"(\d+)([a-z])", label)
         index = f"{phase[1]}.{ord(phase[2]) - ord('a') + 1}" if phase else label
         return index if self.reads_phases and self._states.is_phase(index) else None
-
-    # Elsewhere than in a report, p_{1,4.7} is a path.
-    reads_phases = False
 
     def path_in_exponent(self, glyph: Glyph, exponent: str) -> Glyph | None:
         """Some papers print the path p_{11}^{(2)} as p_{11}^2. Raises if that could also be a power."""

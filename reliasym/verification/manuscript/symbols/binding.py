@@ -21,6 +21,10 @@ from reliasym.verification.manuscript.symbols.glossaries import ManuscriptGlossa
 from reliasym.verification.manuscript.text.equations import Equation
 
 
+class _DefinitionError(InputError):
+    """Its message names the definition that has the fault."""
+
+
 @dataclass
 class Reading:
     """One reading of an equation. It notes what it has used."""
@@ -33,10 +37,10 @@ class Reading:
 
 
 class Binder:
-    """`equality` gives the test of identities that holds where an equation stands."""
+    """`equality` gives the test of identities that holds where the equation at hand stands."""
 
     def __init__(
-        self, glossary: ManuscriptGlossary, definitions: Definitions, equality: Callable[[Equation], Equality]
+        self, glossary: ManuscriptGlossary, definitions: Definitions, equality: Callable[[], Equality]
     ) -> None:
         self._glossary, self._definitions, self._equality = glossary, definitions, equality
         self._open: list[Reading] = []  # those under way, outermost first
@@ -51,7 +55,7 @@ class Binder:
         states: Mapping[str, str] = {},
         second_choices: frozenset[Glyph] = frozenset(),
     ) -> Reading:
-        scope = new_scope(self._glossary, self._equality(equation), equation.statement.text)
+        scope = new_scope(self._glossary, self._equality(), equation.statement.text)
         return Reading(equation, with_state(scope, dict(states)), second_choices)
 
     def member(self, reading: Reading, at: int, may_be_rounded: bool = True) -> Member:
@@ -89,16 +93,17 @@ class Binder:
         """Raises InputError, which names the definition, if it cannot be read."""
         where = f"the definition of {definition.symbol} on line {definition.equation.origin.line}"
         if definition in self._opened:
-            raise InputError(f"{where} is circular")
+            raise _DefinitionError(f"{where} is circular")
         if len(self._opened) > limits.NESTING:
             raise InputError(f"definitions are nested past the limit of {limits.NESTING} levels")
         if definition not in self._values:
             self._opened.append(definition)
             try:
                 self._values[definition] = self._read(definition)
+            except _DefinitionError as error:
+                self._values[definition] = error
             except InputError as error:
-                is_placed = str(error).startswith(("in the definition", "the definition"))
-                self._values[definition] = error if is_placed else InputError(f"in {where}: {error}")
+                self._values[definition] = _DefinitionError(f"in {where}: {error}")
             finally:
                 self._opened.pop()
         if isinstance(found := self._values[definition], InputError):

@@ -74,13 +74,9 @@ class ReportGlossary(ManuscriptGlossary):
             return measure_meanings(glyph, measure, start or None, self.notation, self.variables)
         if family in _KERNEL:
             return self.kernel.meanings(replace(glyph, letter=_KERNEL[family], font=""))
-        entries = (
-            self._stays(glyph, family)
-            if family in ("M", "W")
-            else self._firings(glyph)
-            if family == "fire"
-            else []
-        )
+        if family not in ("M", "W", "fire"):
+            return []
+        entries = self._firings(glyph) if family == "fire" else self._stays(glyph, family)
         if glyph.stars == 1 and glyph.argument in ("", "s"):
             return [Call("star", (entry,)) for entry in entries]
         if glyph.argument == "t" and not glyph.stars:

@@ -97,7 +97,8 @@ class Expander:
         elif name == r"\iftrue":
             branches.append(True)
         else:
-            branches += [False] * _is_conditional(name)
+            if _is_conditional(name):
+                branches.append(False)
             return (token,)
         return ()
 

@@ -10,7 +10,6 @@ from reliasym.text.names import GREEK
 from reliasym.verification.latex import commands
 from reliasym.verification.latex.tokens import PARAGRAPH, Place, Stream, Token, source_of, tokenize
 
-_HEADINGS = ("part", "chapter", "section", "subsection", "subsubsection", "paragraph", "subparagraph")
 _PICTURES = ("tikzpicture", "picture", "pspicture", "thebibliography", "algorithmic")
 _UNPRINTED = ("label", "ref", "eqref", "cite", "citep", "citet", "includegraphics", "begin", "end", "pdfinfo")
 _STRUCK_OUT = ("sout", "deleted", "todo")
@@ -101,12 +100,12 @@ def _passage(token: Token, stream: Stream, words: list[Token]) -> Passage | None
         )
     if name == "ensuremath":
         return Mathematics(tuple(stream.argument(token.text)), token.place, is_inline=True)
-    if name in _HEADINGS:
+    if name in commands.HEADINGS:
         stream.skip("*")
         stream.option()
         title = stream.argument(token.text)
         stream.put_back(title)  # for the equations that it may hold
-        return Heading(_HEADINGS.index(name), " ".join(_text(title).split()))
+        return Heading(commands.HEADINGS.index(name), " ".join(_text(title).split()))
     if name not in (*_UNPRINTED, *_STRUCK_OUT):
         words.append(token)
         return None
@@ -129,7 +128,11 @@ def _until(closing: str, stream: Stream) -> tuple[Token, ...]:
     inside: list[Token] = []
     depth = 0
     is_environment = closing.startswith(r"\end")
-    while stream and stream.peek()[1:] not in _HEADINGS and (is_environment or stream.peek() != PARAGRAPH):
+    while (
+        stream
+        and stream.peek()[1:] not in commands.HEADINGS
+        and (is_environment or stream.peek() != PARAGRAPH)
+    ):
         is_first = closing.startswith(stream.peek()) and (depth <= 0 or closing != "$")
         if is_first and stream.ahead(len(closing)).startswith(closing):
             stream.skip_source(len(closing))

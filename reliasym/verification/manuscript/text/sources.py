@@ -6,6 +6,7 @@ from pathlib import Path
 from reliasym import limits
 from reliasym.errors import InputError, Problem, shorten
 from reliasym.text.decoding import decode
+from reliasym.verification.latex.commands import HEADINGS
 from reliasym.verification.latex.tokens import Token, tokenize
 
 MARKDOWN_SUFFIXES = (".md", ".markdown", ".mmd", ".qmd", ".rmd")
@@ -18,6 +19,7 @@ _VERBATIM = re.compile(
       | %[^\n]* | \\.""",
     re.VERBOSE | re.DOTALL,
 )
+_DISPLAY_MARK = re.compile(r"\$\$|(?<!\\)\\[][]|\\(?:begin|end)\{(?:eq|align\b)")
 _MARKDOWN = re.compile(
     r"""^[ ]{0,3}```[ ]*\{?math\}?[ ]*$(?P<fenced>.*?)(?:^[ ]{0,3}```|\Z)
       | (?P<skipped>^[ ]{0,3}(?P<fence>```|~~~).*?(?:^[ ]{0,3}(?P=fence)|\Z) | <!--.*?(?:-->|\Z) | `[^`\n]*`)
@@ -88,10 +90,8 @@ def _unquoted(text: str) -> str:
         bare = re.sub(r"^(?: *>)+ ?", "", line)
         if not is_open:
             is_quoted = bare != line
-        is_open ^= (
-            len(re.findall(r"\$\$|(?<!\\)\\[][]|\\begin\{(?:eq|align\b)|\\end\{(?:eq|align\b)", line)) % 2
-            == 1
-        )
+        if len(_DISPLAY_MARK.findall(line)) % 2:
+            is_open = not is_open
         lines.append(bare if is_quoted else line)
     return "\n".join(lines)
 
@@ -115,11 +115,8 @@ def _in_latex(found: re.Match[str]) -> str:
         return _blank(found[0])
     if found["level"] or found["rule"]:
         depth = len(found["level"]) if found["level"] else 1 if found["rule"][0] == "=" else 2
-        command = ("chapter", "section", "subsection", "subsubsection", "paragraph", "subparagraph")[
-            depth - 1
-        ]
         title = _MARKDOWN.sub(_in_latex, (found["title"] or found["underlined"] or "").strip("# "))
-        return f"\\{command}{{{title}}}{_blank(found[0])}"
+        return f"\\{HEADINGS[depth]}{{{title}}}{_blank(found[0])}"
     if (display := found["fenced"] or found["display"]) is not None:
         label = f"\\label{{{found['label']}}}" if found["label"] else ""
         return f"\\begin{{equation}}{display}{label}\\end{{equation}}"

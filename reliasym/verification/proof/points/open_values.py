@@ -11,9 +11,10 @@ from reliasym.model.model import Model
 from reliasym.precision import working_precision
 from reliasym.verification.notation.notation import Side
 from reliasym.verification.numerics.arithmetic import BITS
-from reliasym.verification.proof.points import Points
-from reliasym.verification.proof.setting import Setting
-from reliasym.verification.proof.valuation import Valuation
+from reliasym.verification.proof.points.sampling import Points
+from reliasym.verification.proof.points.setting import Setting
+from reliasym.verification.proof.points.valuation import Valuation
+from reliasym.verification.work import OutOfWorkError, new_budget
 
 _MOST_POINTS = 5
 
@@ -24,7 +25,7 @@ def require_values(model: Model, case: str | None, point: Mapping[str, Expr], qu
     unset = [name for name in free if name not in point]
     if not unset:
         return
-    with working_precision(BITS), suppress(NoExactSolutionError, TooLargeError):
+    with working_precision(BITS), new_budget(), suppress(NoExactSolutionError, TooLargeError, OutOfWorkError):
         points = Points(Setting(model, point, model.distributions(case)))
         if needed := [name for name in unset if _changes_with(Symbol(name), points, quantity)]:
             raise InputError(

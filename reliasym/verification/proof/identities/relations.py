@@ -4,8 +4,8 @@ from sympy import Dummy, Expr
 
 from reliasym.derivation.atoms import Atom
 from reliasym.verification.notation.symbols import Result, result_of
-from reliasym.verification.proof.levels import results_in
-from reliasym.verification.proof.setting import Setting
+from reliasym.verification.proof.identities.levels import results_in
+from reliasym.verification.proof.points.setting import Setting
 
 _SUMS = ("N", "D")  # the last steps towards a long-run measure, which only weight the visits
 

@@ -23,9 +23,9 @@ from reliasym.verification.notation.integrals import Decay, Explicit, Truncated,
 from reliasym.verification.notation.notation import Side
 from reliasym.verification.notation.symbols import INFINITE, Result
 from reliasym.verification.numerics.arithmetic import Effort, Numbers, UnknownError, Value
-from reliasym.verification.numerics.transforms import Transforms
-from reliasym.verification.proof.paths import is_path, path_value
-from reliasym.verification.proof.setting import Setting
+from reliasym.verification.numerics.transforms import TransformValues
+from reliasym.verification.proof.points.paths import is_path, path_value
+from reliasym.verification.proof.points.setting import Setting
 from reliasym.verification.work import PER_SYMBOL, spend
 
 _STAGED_EFFORT = 5_000  # of one entry
@@ -51,7 +51,7 @@ class Valuation:
         self.values = values  # of the free parameters and of s
         written = {**setting.model.distributions(None), **laws}
         self.laws = {name: self._with_numbers(law) for name, law in written.items()}
-        self._transforms = Transforms(self.laws)
+        self._transforms = TransformValues(self.laws)
         self._entries: dict[tuple[Kernel, Atom], Value] = {}
         self._results: dict[Result, Value] = {}
         self._effort = Effort()

@@ -23,8 +23,9 @@ from reliasym.model.conditions import conditions
 from reliasym.model.model import Model
 from reliasym.verification.algebra.signs import Region, Signs
 from reliasym.verification.numerics.arithmetic import Numbers, Value, is_exact
-from reliasym.verification.proof.setting import Setting, precedes_failure
-from reliasym.verification.proof.valuation import Valuation
+from reliasym.verification.proof.points.setting import Setting
+from reliasym.verification.proof.points.valuation import Valuation
+from reliasym.verification.proof.points.variants import precedes_failure
 
 # Stricter than the model's own tests: at the edge of its range a parameter would remove an arc.
 _INSIDE: dict[str, Callable[[Value], bool]] = {

@@ -16,7 +16,7 @@ from reliasym.process.overlaps import overlap_on
 from reliasym.process.stages import Stages
 from reliasym.verification.notation.integrals import as_claimed
 from reliasym.verification.notation.symbols import PATHS
-from reliasym.verification.proof.setting import Setting
+from reliasym.verification.proof.points.setting import Setting
 
 
 def is_path(symbol: Expr) -> bool:

@@ -10,9 +10,9 @@ from sympy import Expr
 from reliasym.derivation.algebra.rings import MODERATE
 from reliasym.errors import NoExactSolutionError, TooLargeError
 from reliasym.verification.algebra.signs import Signs
-from reliasym.verification.proof.levels import Level, Quotient, details, quotients, results_in
-from reliasym.verification.proof.points import Points
-from reliasym.verification.proof.relations import unsolved_difference
+from reliasym.verification.proof.identities.levels import Level, Quotient, details, quotients, results_in
+from reliasym.verification.proof.identities.relations import unsolved_difference
+from reliasym.verification.proof.points.sampling import Points
 
 _MOST_SIGNS = 5  # taken both ways, one within another
 _LONGEST_GAP = 500  # terms

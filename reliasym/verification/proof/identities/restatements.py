@@ -5,18 +5,17 @@ Such an entry is a probability or a mean time, so it has a value even where none
 
 from contextlib import suppress
 
-from sympy import Add, Dummy, Expr, Integral, Lambda, Mul, S, exp, expand
-from sympy.core.symbol import Str
+from sympy import Add, Dummy, Expr, Integral, Lambda, S, expand
 
 from reliasym.derivation.atoms import Atom
-from reliasym.derivation.integrals.curves import ClockIntegral, DensityAt, RenewalDensity, SurvivalAt
+from reliasym.derivation.integrals.curves import ClockIntegral, RenewalDensity
 from reliasym.derivation.transforms import by_firings
 from reliasym.errors import InputError, NoExactSolutionError, TooLargeError
-from reliasym.verification.notation.functions import Timed
+from reliasym.verification.notation.functions import Timed, outermost
 from reliasym.verification.notation.integrals import VARIABLE, Explicit, Truncated, as_claimed, term_of
 from reliasym.verification.notation.notation import Side
 from reliasym.verification.notation.symbols import INFINITE
-from reliasym.verification.proof.setting import Setting
+from reliasym.verification.proof.points.setting import Setting
 from reliasym.verification.work import PER_EXPANSION, spend
 
 _LONGEST = 4000  # operations
@@ -49,14 +48,10 @@ def _in_terms(value: Expr) -> Expr:
         body, low, high = value.args
         return _integral(body, VARIABLE, low, S.Infinity if high == INFINITE else high)
     if isinstance(value, Integral):
-        *inner, outer = value.limits
-        return _integral(value.func(value.function, *inner) if inner else value.function, *outer)
+        return _integral(*outermost(value))
     if isinstance(value, Truncated):
-        term, time = term_of(value), Dummy()
-        curves = (
-            (DensityAt if clock == term.fired else SurvivalAt)(Str(clock), time) for clock in term.clocks
-        )
-        return _integral(Mul(time**term.order, exp(-term.rate * time), *curves), time, S.Zero, value.args[-1])
+        time = Dummy()
+        return _integral(term_of(value).at(time), time, S.Zero, value.args[-1])
     if isinstance(value, Lambda):
         return Lambda(value.variables, expand(_in_terms(value.expr)))
     if not value.has(Explicit, Integral, Lambda, Truncated):

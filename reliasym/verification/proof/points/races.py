@@ -8,8 +8,9 @@ from sympy import Add, Expr, Mul, S
 
 from reliasym.derivation.algebra.rings import distributed
 from reliasym.model.model import Model
-from reliasym.model.parts import State, Table, kept_clocks
+from reliasym.model.parts import Table, kept_clocks
 from reliasym.verification.algebra.curves import is_smooth
+from reliasym.verification.proof.points.variants import changed_copy
 
 
 @dataclass(frozen=True)
@@ -75,8 +76,8 @@ def is_plainly_positive(value: Expr, model: Model) -> bool:
     return all(factor.is_positive or factor.as_base_exp()[0] in positive for factor in factors)
 
 
-def without_losers(model: Model, lost: Collection[Handicap]) -> Table[State]:
-    """The states, with the weight 0 on the transitions of clocks that never fire."""
+def without_losers(model: Model, lost: Collection[Handicap]) -> Model:
+    """A copy with the weight 0 on the transitions of clocks that never fire."""
     silent = {(handicap.state, handicap.clock) for handicap in lost}
     states = {}
     for name, state in model.states.items():
@@ -84,4 +85,4 @@ def without_losers(model: Model, lost: Collection[Handicap]) -> Table[State]:
             replace(arc, weight=S.Zero) if (name, arc.clock) in silent else arc for arc in state.transitions
         )
         states[name] = replace(state, transitions=tuple(arcs))
-    return Table(states)
+    return changed_copy(model, states=Table(states))

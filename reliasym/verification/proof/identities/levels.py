@@ -37,9 +37,9 @@ from reliasym.verification.notation.functions import Sign
 from reliasym.verification.notation.integrals import VARIABLE, Explicit, as_claimed
 from reliasym.verification.notation.symbols import INFINITE, Result
 from reliasym.verification.numerics.arithmetic import leaves
-from reliasym.verification.proof.paths import is_path, path_value
-from reliasym.verification.proof.points import Points
-from reliasym.verification.proof.setting import Setting
+from reliasym.verification.proof.points.paths import is_path, path_value
+from reliasym.verification.proof.points.sampling import Points
+from reliasym.verification.proof.points.setting import Setting
 from reliasym.verification.work import PRODUCTS_PER_UNIT, spend
 
 # With "integrals", a race that no clock wins is integrated as it stands, and not by parts. For Erlang clocks

@@ -17,8 +17,8 @@ from reliasym.verification.expectations.series import is_infinite_sum
 from reliasym.verification.notation.integrals import VARIABLE, Decay, Explicit, term_of
 from reliasym.verification.notation.notation import Side
 from reliasym.verification.notation.symbols import INFINITE
-from reliasym.verification.proof.levels import Level, quotients
-from reliasym.verification.proof.points import Points
+from reliasym.verification.proof.identities.levels import Level, quotients
+from reliasym.verification.proof.points.sampling import Points
 
 _CHANCES = ("p", "P", "Pf", "path", "fire", "p*", "P*", "Pf*", "path*", "share")
 _TIMES = ("m", "M", "Mf", "mpath", "mu", "cycle", "cyclef", "stay")
@@ -47,7 +47,7 @@ def has_unmatched_integral(points: Points, *sides: Side) -> bool:
     guards = [guard for side in sides for guard in side.guards]
     doubtful = [
         whole
-        for whole in sorted({whole for guard in guards for whole in _outermost(guard)} - {INFINITE}, key=str)
+        for whole in sorted({whole for guard in guards for whole in _open_parts(guard)} - {INFINITE}, key=str)
         if whole.free_symbols - {VARIABLE} or whole.has(Str)
         if matched(whole, kernel.distributions, normal, kernel.spelled_out).has(Explicit, Integral, Sum)
     ]
@@ -61,16 +61,16 @@ def has_unmatched_integral(points: Points, *sides: Side) -> bool:
     return bool(doubtful)
 
 
-def _outermost(value: Expr) -> set[Expr]:
+def _open_parts(value: Expr) -> set[Expr]:
     """Its integrals that are no transforms, and its infinite sums."""
     if isinstance(value, Explicit | Integral) or is_infinite_sum(value) or value == INFINITE:
         return {value}
-    return set().union(*map(_outermost, value.args))
+    return set().union(*map(_open_parts, value.args))
 
 
 def _left_open(points: Points, detail: Level, values: Sequence[Expr]) -> set[Expr]:
     rings = (quotient.ring for quotient in quotients(points, detail, values)[:1])
-    return {whole for ring in rings for generator in ring.generators for whole in _outermost(generator)}
+    return {whole for ring in rings for generator in ring.generators for whole in _open_parts(generator)}
 
 
 def _rates(points: Points, guard: Expr) -> Iterator[Expr]:

@@ -1,24 +1,20 @@
 """The model as one claim sees it: under its case, and with the parameters that it fixes."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import fields, replace
-from functools import cached_property, partial
+from functools import cached_property
 
 from sympy import Add, Expr, S, Symbol
 
-from reliasym.derivation.algebra.rings import distributed
 from reliasym.derivation.analysis import Analysis, analyse
 from reliasym.derivation.atoms import LAPLACE, Atom, Quantity, atom
-from reliasym.derivation.elimination import Elimination, Steps, StepWriter, needed_steps
-from reliasym.derivation.equations import Equations, starred
+from reliasym.derivation.elimination import needed_steps
+from reliasym.derivation.equations import starred
 from reliasym.derivation.kernel.entries import Kernel
 from reliasym.errors import NoExactSolutionError, TooLargeError
-from reliasym.laws.families.exponential import Exponential
 from reliasym.laws.law import Law
-from reliasym.model.measures import TimeInState
 from reliasym.model.model import Model
-from reliasym.model.parts import Declarations, Parameter, State, Table, Transition
+from reliasym.model.parts import State
 from reliasym.model.settings import general_clocks
 from reliasym.process.arcs import FAILURE, Process, declared_process
 from reliasym.process.epochs import Epoch, Horizon
@@ -27,16 +23,22 @@ from reliasym.process.overlaps import overlap_on
 from reliasym.process.stages import Stages
 from reliasym.verification.algebra.insensitivity import ProductForm, product_form
 from reliasym.verification.notation.symbols import Result, in_phases, result_of
-from reliasym.verification.proof.races import Handicap, handicaps, is_plainly_positive, without_losers
+from reliasym.verification.proof.points.races import Handicap, handicaps, is_plainly_positive, without_losers
+from reliasym.verification.proof.points.solutions import (
+    Solution,
+    laplace_transform,
+    recursive_relations,
+    visit_rate,
+    visits_until_failure,
+)
+from reliasym.verification.proof.points.variants import changed_copy, restricted_copy
 from reliasym.verification.work import PER_SYMBOL, spend
 
-Solution = tuple[Steps, Expr]
 _AFTER_FAILURE = {
     "measure": {"mtsf": S.Zero, "ttf_variance": S.Zero},
     "star": {"mtsf": S.One, "reliability": S.Zero, "unreliability": 1 / LAPLACE},
 }
 _NO_FORMULA = "the quantity has no formula for clocks that overlap like this"
-_OF_LIFETIME = ("mtsf", "ttf_variance", "reliability", "unreliability")
 
 
 class Setting:
@@ -46,10 +48,10 @@ class Setting:
     """
 
     def __init__(self, model: Model, at: Mapping[str, Expr], laws: Mapping[str, Law]) -> None:
-        restricted = _restricted(model, at, laws)
+        restricted = restricted_copy(model, at, laws)
         races = list(handicaps(restricted))
         lost = [race for race in races if is_plainly_positive(race.gap, restricted)]
-        self.model = _copy(restricted, states=without_losers(restricted, lost)) if lost else restricted
+        self.model = without_losers(restricted, lost) if lost else restricted
         # Where one of these is lost too, the graph has fewer arcs than it shows.
         self.open_races = [
             race for race in races if race not in lost and not is_plainly_positive(-race.gap, restricted)
@@ -62,7 +64,7 @@ class Setting:
     def losing(self, lost: tuple[Handicap, ...]) -> "Setting":
         """The setting in which these of the open races are lost."""
         if lost and lost not in self._narrower:
-            self._narrower[lost] = Setting(_copy(self.model, states=without_losers(self.model, lost)), {}, {})
+            self._narrower[lost] = Setting(without_losers(self.model, lost), {}, {})
         return self._narrower[lost] if lost else self
 
     @cached_property
@@ -175,13 +177,13 @@ class Setting:
             never = value.has(S.ComplexInfinity) and index not in self.model.measures
             return steps, S.Infinity if never else value
         if kind == "star":
-            return _transform(analysis, index)
+            return laplace_transform(analysis, index)
         if kind == "share":
             return dict(analysis.long_run.steps), analysis.long_run.shares[self._state(index).name]
         node = self.kernel.process.by_label[index]
         if analysis.process.expanded:
             raise NoExactSolutionError("clocks overlap, so the states are not the regeneration points")
-        return _visits_until_failure(analysis.failure, node) if kind == "bf" else _visit_rate(analysis, node)
+        return visits_until_failure(analysis.failure, node) if kind == "bf" else visit_rate(analysis, node)
 
     def _by_insensitivity(self, analysis: Analysis, kind: str, index: str) -> Expr:
         written = analysis.formulas.get(index, Symbol(index))
@@ -215,7 +217,7 @@ class Setting:
         analysis = self._from(state.name)
         if not analysis.has_formulas(analysis.horizon_of(name)):
             return None
-        equations, free = _relations(analysis, "reliability" if is_mean else name)
+        equations, free = recursive_relations(analysis, "reliability" if is_mean else name)
         row = {target: arc for target, arc in equations.arcs[equations.start].items() if target != FAILURE}
         unknowns = (result_of(result.kind, name, self.kernel.process.label(target)) for target in row)
         own, *arcs = (
@@ -232,7 +234,7 @@ class Setting:
     def _from(self, state: str) -> Analysis:
         """The analysis from a fresh start in another state. Its atoms mean what the kernel's do."""
         if state not in self._starts:
-            analysis = _analysed(_copy(self.model, initial=state))
+            analysis = _analysed(changed_copy(self.model, initial=state))
             if not _has_same_phases(analysis.process, self.analysis.process):
                 raise NoExactSolutionError(
                     "clocks overlap, so the measures are only found from the initial state"
@@ -256,115 +258,3 @@ def _has_same_phases(other: Process, own: Process) -> bool:
     meanings = {(node.label, node.state.name, node.phases) for node in own.nodes}
     is_known = all((node.label, node.state.name, node.phases) in meanings for node in other.nodes)
     return other.expanded == own.expanded and (is_known or not own.expanded)
-
-
-def _relations(analysis: Analysis, name: str) -> tuple[Equations, Callable[[int], Expr]]:
-    """The equations that a measure satisfies, and the free term in that of each node."""
-    if name == "mtsf":
-        return analysis.failure, lambda node: analysis.failure.arcs[node].get(FAILURE, S.Zero)
-    if name == "reliability":
-        return analysis.failure, analysis.failure.duration
-    if (subject := name.removeprefix("point_")) in analysis.rewards and name not in analysis.rewards:
-        name = subject
-    if name == "hazard" and name not in analysis.rewards:
-        raise NoExactSolutionError(
-            "the hazard rate has no transform in the kernel; check its values at times"
-        )
-    measure = analysis.rewards.get(name) or TimeInState(name, state=subject)
-    return analysis.renewal, partial(analysis.renewal.reward, measure)
-
-
-def _transform(analysis: Analysis, name: str) -> Solution:
-    """The recursive relations at s. Discounting at rate s acts as one more way out of each epoch."""
-    if name == "unreliability":
-        steps, value = _transform(analysis, "reliability")
-        return steps, 1 / LAPLACE - value
-    if (subject := name.removeprefix("total_")) in analysis.rewards and name not in analysis.rewards:
-        steps, value = _transform(analysis, subject)
-        return steps, value / LAPLACE
-    if name == "reliability" and not analysis.failure.can_fail:
-        return {}, 1 / LAPLACE
-    equations, free = _relations(analysis, name)
-    rows = {}
-    for node, row in equations.arcs.items():
-        onward = {target: starred(chance) for target, chance in row.items() if target != FAILURE}
-        rows[node] = {**onward, FAILURE: 1 - Add(*onward.values())}
-    writer = StepWriter(analysis.process.label)
-    totals = Elimination(rows, equations.start, writer).totals({node: starred(free(node)) for node in rows})
-    return writer.steps, totals[equations.start]
-
-
-def _visits_until_failure(equations: Equations, node: int) -> Solution:
-    if not equations.is_certain:
-        raise NoExactSolutionError("failure is not certain, so the visits before it are not counted")
-    writer = StepWriter(equations.kernel.process.label)
-    solved = Elimination(equations.probabilities, equations.start, writer)
-    return writer.steps, solved.visits().get(node, S.Zero) / solved.leaving
-
-
-def _visit_rate(analysis: Analysis, node: int) -> Solution:
-    solved = analysis.long_run
-    if atom("D") not in solved.steps:
-        raise NoExactSolutionError("b[i] needs a model that has one closed class and no absorbing state")
-    return dict(solved.steps), solved.visits.get(node, S.Zero) / atom("D")
-
-
-def with_exponentials(model: Model, clocks: Iterable[str]) -> Model:
-    """A copy in which each of these clocks is exponential, with a rate of its own."""
-    rates = {clock: Parameter(f"rate of {clock}") for clock in clocks}
-    laws = {clock: Exponential(rate.symbol) for clock, rate in rates.items()}
-    parameters = Table({**model.parameters, **{rate.name: rate for rate in rates.values()}})
-    return _restricted(_copy(model, parameters=parameters), {}, laws)
-
-
-def until_failure(model: Model) -> Model:
-    """A copy in which failed states absorb."""
-    states = {
-        name: replace(state, transitions=()) if state.status == "failed" else state
-        for name, state in model.states.items()
-    }
-    return _copy(model, states=Table(states))
-
-
-def precedes_failure(model: Model, *values: Expr) -> bool:
-    """Whether these values are the same whatever follows a failure."""
-    labels = state_labels(model)
-    failed = {labels[name] for name, state in model.states.items() if state.status == "failed"}
-
-    def is_earlier(symbol: Atom) -> bool:
-        if isinstance(symbol, Result):
-            return symbol.kind in ("measure", "star") and symbol.indices[0] in _OF_LIFETIME
-        if (kind := symbol.entry_kind) is None:
-            return not symbol.indices
-        return kind.horizon is not Horizon.REGENERATION and symbol.indices[0].partition(".")[0] not in failed
-
-    return all(is_earlier(symbol) for value in values for symbol in value.atoms(Atom))
-
-
-def _restricted(model: Model, at: Mapping[str, Expr], laws: Mapping[str, Law]) -> Model:
-    """A copy in which these parameters are defined, these clocks are fixed, and arcs of weight 0 are gone."""
-    values = {Symbol(name): value for name, value in at.items()}
-
-    def pruned(arc: Transition) -> Transition:
-        vanishes = distributed(model.in_free_parameters(arc.weight).xreplace(values)) == 0
-        return replace(arc, weight=S.Zero) if vanishes else arc
-
-    pinned = {name: replace(model.parameters[name], default=None, definition=at[name]) for name in at}
-    fixed = {name: replace(model.clocks[name], distribution=law) for name, law in laws.items()}
-    states = {
-        name: replace(state, transitions=tuple(map(pruned, state.transitions)))
-        for name, state in model.states.items()
-    }
-    return _copy(
-        model,
-        parameters=Table({**model.parameters, **pinned}),
-        clocks=Table({**model.clocks, **fixed}),
-        states=Table(states),
-    )
-
-
-def _copy(model: Model, **changes: object) -> Model:
-    copy = object.__new__(Model)
-    parts = {field.name: getattr(model, field.name) for field in fields(Declarations)}
-    vars(copy).update(parts | changes, name=model.name, warnings=())
-    return copy

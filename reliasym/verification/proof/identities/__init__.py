@@ -1,0 +1,1 @@
+"""Showing by exact algebra that two sides are equal, and where what they hold converges."""
