@@ -1,5 +1,6 @@
 """Small systems whose formulas can be worked out by hand, and a short way to judge one claim."""
 
+import pytest
 from builders import graph
 
 import reliasym
@@ -59,6 +60,11 @@ def overlap():
         clocks={"G": {}, "H": {}},
         cases={"mixed": {"G": "exponential(r)", "H": "deterministic(T)"}},
     )
+
+
+def slow(*values):
+    """A costly row of a test whose other rows are everyday ones."""
+    return pytest.param(*values, marks=pytest.mark.slow)
 
 
 def judged(model, quantity, formula=None, *, define=None, symbols=None, **keys):

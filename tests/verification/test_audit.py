@@ -47,7 +47,7 @@ audit = cache(reliasym.verify)
 def paper(name, *values):
     """The tests of one paper go to one worker, which verifies it once."""
     marks = [pytest.mark.xdist_group(name)]
-    if name == "tippler_erlang":
+    if name.startswith("tippler"):
         marks.append(pytest.mark.slow)
     return pytest.param(name, *values, marks=marks, id=name)
 

@@ -1,6 +1,7 @@
 """Integrals within integrals, and renewal sums. The expected values are Barlow and Proschan's, or by hand."""
 
 import pytest
+from verification.systems import slow
 
 import reliasym
 
@@ -20,7 +21,7 @@ import reliasym
             r"\frac{c_p}{T} + \frac{c_f}{T} \int_0^T \sum_{k=1}^\infty f^{*k}(x)\,dx",
             r"\frac{c_p}{T} + \frac{c_f}{T} \int_0^T \sum_{k=1}^\infty f^{*k}(x) \bar F(x)\,dx",
         ),
-        (
+        slow(
             "rejuvenation",
             "path[0,1,2]",
             r"\int_0^\infty \bar W(t) \int_0^t f(t-u)\,dE(u)\,dt",

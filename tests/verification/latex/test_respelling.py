@@ -111,7 +111,7 @@ def outcome(latex):
         return f"refused: {'ambiguous' in str(error)}"
 
 
-@pytest.mark.parametrize("seeds", [range(60), pytest.param(range(60, 1500), marks=pytest.mark.slow)])
+@pytest.mark.parametrize("seeds", [range(25), pytest.param(range(25, 1500), marks=pytest.mark.slow)])
 def test_a_respelling_has_the_same_reading(seeds):
     refused = 0
     for seed in seeds:

@@ -92,7 +92,8 @@ def test_a_report_whose_letters_make_way_for_the_parameters(tmp_path):
 @pytest.mark.parametrize(
     ("name", "count"),
     [
-        ("cold_standby_general", 3),
+        ("cold_standby_general", 1),
+        pytest.param("cold_standby_general", 3, marks=pytest.mark.slow),
         *(pytest.param(name, 8, marks=pytest.mark.slow) for name in ("warm_standby", "two_out_of_three")),
         *(pytest.param(name, 3, marks=pytest.mark.slow) for name in ("standby", "imperfect_maintenance")),
     ],
@@ -122,7 +123,7 @@ def test_no_equation_fails_in_the_report_of_a_random_model(tmp_path, drawn):
     model = drawn.model()
     try:
         if any(analyse(model, case).has_overlaps for case in (None, *model.cases)):
-            reject()  # their nested integrals can take minutes
+            reject()  # too slow for a sweep; test_work.py has some
         found = checked(model, tmp_path)
     except reliasym.NoExactSolutionError:
         reject()

@@ -8,7 +8,7 @@ import pytest
 from builders import graph, proof_test
 from scipy import stats
 from scipy.linalg import expm
-from verification.systems import judged, overlap, race, spare
+from verification.systems import judged, overlap, race, slow, spare
 
 import reliasym
 
@@ -197,7 +197,9 @@ def test_identities_of_a_matrix_function(quantity, formula):
     assert judged(cycling(), quantity, f"({formula})*(1 + 1e-30)").verdict == "fails"
 
 
-@pytest.mark.parametrize(("case", "law"), [("lognormal", stats.lognorm(1)), ("rayleigh", stats.rayleigh())])
+@pytest.mark.parametrize(
+    ("case", "law"), [slow("lognormal", stats.lognorm(1)), ("rayleigh", stats.rayleigh())]
+)
 def test_a_matrix_function_of_a_long_tailed_clock_is_enclosed(case, law):
     rates = np.array([[-1, 1, 0, 0], [3, -5, 2, 0], [0.5, 0, -3.5, 3], [2, 0, 0, -2]])
     expected = law.expect(lambda t: expm(rates * t)[0, 3], ub=law.isf(1e-13))

@@ -3,7 +3,7 @@
 import pytest
 from builders import graph
 from support import DATA
-from verification.systems import judged, race, spare
+from verification.systems import judged, race, slow, spare
 
 import reliasym
 
@@ -21,7 +21,7 @@ def outcomes(model, quantity, formula, **keys):
     return [verdict.verdict for verdict in reliasym.verify(model, claims)]
 
 
-@pytest.mark.parametrize("case", [None, "weibull", "exp"])
+@pytest.mark.parametrize("case", [None, slow("weibull"), "exp"])
 def test_the_availability_under_imperfect_maintenance(case):
     assert outcomes(AGE, "availability", CHAN_AND_DOWNS, case=case) == ["holds", "fails"]
 
@@ -45,7 +45,7 @@ def test_a_wrong_formula_with_a_deadline_is_corrected_in_its_own_notation():
         ("mu[U]", "integral(survival(F), 0, T/2) + integral(survival(F), T/2, T)", None),
         ("mu[U]", "theta*(1 - exp(-T/theta))", "exp"),
         ("p[U,M]", "exp(-(T/theta)^beta)", "weibull"),
-        ("mu[U]", "integral(exp(-(t/theta)^beta), 0, T)", "weibull"),
+        slow("mu[U]", "integral(exp(-(t/theta)^beta), 0, T)", "weibull"),
         ("mu[U]", "theta/beta*lowergamma(1/beta, (T/theta)^beta)", "weibull"),
     ],
 )
@@ -58,7 +58,7 @@ def test_integrals_up_to_a_deadline(quantity, formula, case):
     [
         ("p[1,0]", "integral(exp(-lam*t)/T, 0, T)", "uniform"),
         ("mu[1]", "integral(exp(-lam*t), 0, T)", "fixed"),
-        ("mu[1]", "integral(exp(-lam*t - (t/T)^c))", "weibull"),
+        slow("mu[1]", "integral(exp(-lam*t - (t/T)^c))", "weibull"),
         ("mean(G)", "integral(exp(-(t/T)^c))", "weibull"),
         ("mean(G)", "integral(t^c*r^c*exp(-r*t)/Gamma(c))", "gamma"),
         ("p[1,0]", "product(r/(r + lam), j, 1, k)", "erlang"),

@@ -2,7 +2,7 @@
 
 import pytest
 from builders import graph
-from verification.systems import judged
+from verification.systems import judged, slow
 
 LAWS = {
     "shifted": "shifted_exponential(r, T)",
@@ -40,10 +40,10 @@ DEADLINE = graph(
     [
         (SPARE, "shifted", "p[1,0]", "exp(-lam*T)*r/(r + lam)", "r/(r + lam)"),
         (DEADLINE, "shifted", "p[0,2]", "exp(-r*max(U - T, 0))", "exp(-r*(U - T))"),
-        (SPARE, "cubic", "availability", "1/(lst(G, lam) + lam*T/2)", "1/(lst(G, lam) + lam*T)"),
+        slow(SPARE, "cubic", "availability", "1/(lst(G, lam) + lam*T/2)", "1/(lst(G, lam) + lam*T)"),
         (DEADLINE, "lomax", "p[0,2]", "(1 + U/T)^(-c)", "(U/T)^(-c)"),
         (SPARE, "triangular", "mean(G)", "7*T/3", "2*T"),
-        (DEADLINE, "triangular", "mu[0]", "integral(survival(G), 0, U)", "min(U, 7*T/3)"),
+        slow(DEADLINE, "triangular", "mu[0]", "integral(survival(G), 0, U)", "min(U, 7*T/3)"),
         (SPARE, "geometric", "p[1,0]", "p/(exp(lam*T) - 1 + p)", "exp(-lam*T/p)"),
         (DEADLINE, "geometric", "p[0,2]", "survival(G, U)", "(1 - p)^(U/T)"),
         (DEADLINE, "mixed", "p[0,2]", "p*step(T - U) + (1 - p)*exp(-r*U)", "(1 - p)*exp(-r*U)"),

@@ -7,7 +7,7 @@ from builders import graph
 from flint import fmpq
 from overlapping import CLASSICS, classic, overlapping_graph
 from sympy import Piecewise, symbols
-from verification.systems import judged
+from verification.systems import judged, slow
 
 import reliasym
 from reliasym.verification.algebra.normal_form import NormalForm
@@ -15,8 +15,12 @@ from reliasym.verification.algebra.signs import Region
 from reliasym.verification.notation.functions import Step
 from reliasym.verification.numerics.arithmetic import Numbers
 
+COSTLY = ("imperfect_maintenance", "parallel_pair")
 
-@pytest.mark.parametrize("name", [name for name in CLASSICS if name != "fixed_schedules"])
+
+@pytest.mark.parametrize(
+    "name", [slow(name) if name in COSTLY else name for name in CLASSICS if name != "fixed_schedules"]
+)
 def test_the_textbook_formulas_hold(name):
     assert reliasym.verify(name)
 

@@ -8,7 +8,7 @@ from graphs import graphs
 from hypothesis import assume, given, reject
 from hypothesis import strategies as st
 from support import PAPERS
-from verification.systems import judged, race, spare
+from verification.systems import judged, race, slow, spare
 
 import reliasym
 from reliasym.derivation.analysis import analyse
@@ -109,7 +109,7 @@ def test_a_derived_formula_holds_and_each_mutant_that_differs_fails(graph, measu
     assert [found.verdict for found in reliasym.verify(model, claims)] == expected
 
 
-@pytest.mark.parametrize("name", PAPERS[:4])
+@pytest.mark.parametrize("name", [name if name == "boiler" else slow(name) for name in PAPERS[:4]])
 def test_mutants_of_a_papers_general_formulas(name):
     """A mutant differs if it does so for exponential clocks, at the model's defaults."""
     model = reliasym.load(name)

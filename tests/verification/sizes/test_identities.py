@@ -56,7 +56,7 @@ def pair(pick):
     return series(term, (J, 0, last)) - other
 
 
-@pytest.mark.parametrize("seeds", [range(25), pytest.param(range(25, 400), marks=pytest.mark.slow)])
+@pytest.mark.parametrize("seeds", [range(12), pytest.param(range(12, 400), marks=pytest.mark.slow)])
 def test_only_what_is_zero_is_proved(seeds):
     true = proved = 0
     for seed in seeds:
