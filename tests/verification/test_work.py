@@ -4,7 +4,7 @@ from itertools import groupby
 
 import pytest
 from overlapping import overlapping_graph
-from verification.systems import judged, spare
+from verification.systems import judged, race, spare
 
 import reliasym
 from reliasym.verification import work
@@ -56,9 +56,10 @@ def test_more_work_only_adds_to_a_verdict(limit):
 
 def test_each_claim_has_its_own_budget(limit):
     limit(2_000)
-    costly = {"quantity": "p[1,0]", "formula": "integral(exp(-lam*t)*density(G))", "case": "weibull"}
-    verdicts = reliasym.verify(spare(), [costly, {"quantity": "mtsf", "formula": RIGHT}])
-    assert [verdict.verdict for verdict in verdicts] == ["undecided", "holds"]
+    costly = {"quantity": "p[1,0]", "formula": "1/2", "case": "lognormal"}
+    first, second = reliasym.verify(race(), [costly, {"quantity": "p[1,0] + p[1,2]", "formula": "1"}])
+    assert PAST in first.reason
+    assert second
 
 
 def test_a_claim_for_all_sizes_has_one_budget(limit):

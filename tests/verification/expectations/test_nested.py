@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from builders import graph
 from scipy import integrate, special, stats
-from verification.systems import judged
+from verification.systems import judged, slow
 
 import reliasym
 
@@ -96,7 +96,7 @@ def test_a_convolution_against_quadrature(case):
     assert_has_value(case, CONVOLVED, value)
 
 
-@pytest.mark.parametrize("case", LAWS)
+@pytest.mark.parametrize("case", [slow(case) if case == "weibull" else case for case in LAWS])
 def test_a_series_against_its_first_terms(case):
     n = np.arange(1, 2000)
     assert_has_value(case, "sum(n*survival(F, n*T), n, 1, inf)", (n * FROZEN[case][0].sf(2 * n)).sum())

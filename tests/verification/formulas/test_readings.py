@@ -5,7 +5,7 @@ from builders import graph
 from graphs import graphs
 from hypothesis import assume, given, reject, settings
 from hypothesis import strategies as st
-from verification.systems import judged, spare
+from verification.systems import judged, slow, spare
 
 import reliasym
 from reliasym.derivation.analysis import analyse
@@ -193,9 +193,13 @@ PIECES = (
 )
 
 
-@settings(max_examples=400)
-@given(st.lists(st.sampled_from(PIECES.split()), max_size=10))
-def test_any_latex_is_read_or_refused_with_our_own_error(pieces):
+@pytest.mark.parametrize("count", [80, slow(400)])
+def test_any_latex_is_read_or_refused_with_our_own_error(count):
+    draws = st.lists(st.sampled_from(PIECES.split()), max_size=10)
+    settings(max_examples=count)(given(draws)(read_or_refused))()
+
+
+def read_or_refused(pieces):
     try:
         plain = reading(" ".join(pieces))
     except reliasym.InputError as error:

@@ -59,7 +59,7 @@ def test_integrals_up_to_a_deadline(quantity, formula, case):
         ("p[1,0]", "integral(exp(-lam*t)/T, 0, T)", "uniform"),
         ("mu[1]", "integral(exp(-lam*t), 0, T)", "fixed"),
         slow("mu[1]", "integral(exp(-lam*t - (t/T)^c))", "weibull"),
-        ("mean(G)", "integral(exp(-(t/T)^c))", "weibull"),
+        slow("mean(G)", "integral(exp(-(t/T)^c))", "weibull"),
         ("mean(G)", "integral(t^c*r^c*exp(-r*t)/Gamma(c))", "gamma"),
         ("p[1,0]", "product(r/(r + lam), j, 1, k)", "erlang"),
         ("moment(G, 2)", "2*binomial(k + 1, 2)/r^2", "erlang"),
