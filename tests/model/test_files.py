@@ -263,3 +263,12 @@ def test_a_model_built_in_a_loop_with_sympy_rates():
     states = {j: {"status": "up", "transitions": [{"to": j + 1, "rate": (n - j) * rate}]} for j in range(3)}
     model = Model(parameters={"lambda": 0.1}, states={**states, 3: {"status": "failed"}})
     assert reliasym.derive(model).formula("mtsf") == sum(1 / (j * rate) for j in (3, 4, 5))
+
+
+def test_a_users_file_is_not_hidden_by_a_bundled_model(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name in ("standby", "boiler"):
+        (tmp_path / f"{name}.toml").write_text(CLEAN, "utf-8")
+    assert reliasym.load("standby") == Model.from_toml(CLEAN)
+    with pytest.warns(reliasym.ModelWarning, match="for your own, write boiler.toml"):
+        assert len(reliasym.load("boiler").states) == 6
