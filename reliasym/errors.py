@@ -78,7 +78,7 @@ def unknown(kind: str, name: str, known: Iterable[str]) -> str:
     return f"{message}; choose from {listed}{', …' if len(names) > 12 else ''}"
 
 
-def nearest(name: str, known: Sequence[str], cutoff: float = 0.5) -> str | None:
+def nearest(name: str, known: Sequence[str], cutoff: float = 0.65) -> str | None:
     """The known name that is most like this one in any letter case, if their likeness reaches `cutoff`."""
     by_folded = {_folded(choice): choice for choice in reversed(known)}
     close = difflib.get_close_matches(_folded(name)[:100], by_folded, n=1, cutoff=cutoff)

@@ -194,7 +194,8 @@ def _violation(model: Declarations, condition: Condition, values: Mapping[Symbol
         return f"{condition.what}: {error}"
     if _TESTS[condition.domain][0](number):
         return None
-    hint = '; declare kind = "real" to allow it' if condition.path[0] == "parameters" and number < 0 else ""
+    is_positive = condition.path[0] == "parameters" and model.parameters[condition.what].kind == "positive"
+    hint = '; declare kind = "real" to allow it' if is_positive else ""
     found = f"{explained(model, condition.value)} is" if condition.value.free_symbols else "it is"
     return f"{condition.what} {condition.rule}, but {found} {float(number):.12g}{hint}"
 

@@ -21,6 +21,13 @@ Family: TypeAlias = type[Law] | OwnFamily
 
 _MOST_ARGUMENTS = 200
 _CALL = "distribution"  # stands for the family's name while its arguments are parsed
+_OTHER_NAMES = {
+    "exp": "exponential",
+    "normal": "truncated_normal",
+    "constant": "deterministic",
+    "fixed": "deterministic",
+    "pareto": "lomax",
+}
 
 
 def read_distribution(text: str, resolve: Resolver, own: Mapping[str, OwnFamily] | None = None) -> Law:
@@ -38,6 +45,8 @@ def _read(text: str, resolve: Resolver, own: Mapping[str, OwnFamily], depth: int
     family = _family(head.strip(), own)
     if not family.signature and rest.strip() in ("", ")"):
         return family()
+    if "=" in rest:
+        raise InputError(f"give the arguments without their names, in the order {_usage(family)}")
     if all(argument.domain != ANY_LAW for argument in family.signature):
         arguments: list[Expr | Law] = list(_expressions(family, rest, resolve))
     else:
@@ -68,8 +77,8 @@ def _family(name: str, own: Mapping[str, OwnFamily]) -> Family:
     for known in (*own, *family_names()):
         if bare(known) == bare(name):
             return own[known] if known in own else family_named(known)
-    if bare(name) == "exp":
-        raise InputError("unknown distribution 'exp'; did you mean 'exponential'?")
+    if meant := _OTHER_NAMES.get(bare(name)):
+        raise InputError(f"unknown distribution '{shorten(name)}'; did you mean '{meant}'?")
     if bare(name) in ("general", "arbitrary", "any"):
         raise InputError("a general clock has no distribution; write it as G = {} under [clocks]")
     raise InputError(unknown("distribution", name, [*own, *family_names()]))

@@ -88,6 +88,10 @@ def test_greek_keys_need_no_quotes():
         ("[measures]", "[[figures]]\nrange = [1,5, 2,5]\n[measures]", 18, "write 1.5"),
         ("erlang(2, 3*rate)", "hypoexponential(1,5, 2,5)", 9, "write 1.5"),
         ("erlang(2, 3*rate)", "general", 9, "G = {}"),
+        ("erlang(2, 3*rate)", "normal(2, 1)", 9, "did you mean 'truncated_normal'"),
+        ("erlang(2, 3*rate)", "weibull(shape=2, scale=3)", 9, "in the order weibull(shape, scale)"),
+        ('clock = "G"', 'clock = "weibull(2, 3)"', 16, 'under [clocks], as G = "weibull(2, 3)"'),
+        ('to = "1"', 'to = "9"', 12, "choose from 0, 1"),
         ('to = "1"', 'to = "₁"', 12, "did you mean '1'"),
         ('status = "up"', "status = “up”", 11, "curly quotes"),
         ('status = "up"', "status = up", 11, "in quotes"),
@@ -272,3 +276,9 @@ def test_a_users_file_is_not_hidden_by_a_bundled_model(tmp_path, monkeypatch):
     assert reliasym.load("standby") == Model.from_toml(CLEAN)
     with pytest.warns(reliasym.ModelWarning, match="for your own, write boiler.toml"):
         assert len(reliasym.load("boiler").states) == 6
+
+
+@pytest.mark.parametrize("label", ["g(t)", "G"])
+def test_a_general_time_typed_as_a_rate_is_pointed_to_clocks(label):
+    with pytest.raises(InputError, match="a general time is no rate"):
+        Model.from_toml(CLEAN.replace('clock = "G"', f'rate = "{label}"'))

@@ -53,6 +53,14 @@ def read_rule(field: Field) -> Rule | None:
     return field.attempt(read) if field.given else None
 
 
+def read_clock(field: Field, clocks: Collection[str]) -> str | None:
+    """The clock of a transition or an event. None if it has none."""
+    if isinstance(field.value, str) and "(" in field.value:
+        field.fail(f'name a clock here, and declare it under [clocks], as G = "{shorten(field.text())}"')
+        return field.text()
+    return field.member("clock", clocks) or None
+
+
 def _variable(name: str, field: Field, parameters: Names) -> Variable:
     keys = field.keyed("range", "values", "initial", "about")
     if not _is_free(name):
@@ -106,7 +114,7 @@ def _event(name: str, field: Field, variables: Names, clocks: Collection[str]) -
         keys["outcomes"].fail("list at least one outcome")
     if keys["rate"].given and any(outcome.keep_age for outcome in (shared, *outcomes)):
         field.fail("keep_age is for an event on a clock")
-    clock = keys["clock"].member("clock", clocks) or None
+    clock = read_clock(keys["clock"], clocks)
     return Event(
         name,
         tuple(outcomes or [shared]),

@@ -1,5 +1,6 @@
 """From the nested tables of a model file to the parts of a model, noting every problem."""
 
+import re
 from collections.abc import Callable, Collection, Mapping
 from functools import partial
 
@@ -13,7 +14,7 @@ from reliasym.model.expressions import PLACEHOLDER, Resolver, constant, read_exp
 from reliasym.model.file.latex_names import check_latex
 from reliasym.model.file.laws import read_family
 from reliasym.model.file.measures import read_figure, read_measures
-from reliasym.model.file.rules import RULE_SECTIONS, read_rules
+from reliasym.model.file.rules import RULE_SECTIONS, read_clock, read_rules
 from reliasym.model.parts import (
     KINDS,
     STATUSES,
@@ -35,6 +36,8 @@ _SECTIONS = ("parameters", "laws", "clocks", "cases", "states", "measures", "fig
 
 def read_declarations(data: Mapping[str, object], problems: list[Problem]) -> Declarations:
     """What the tables declare. A part with a problem is left out or left blank, so the rest is still read."""
+    if "claims" in data and "states" not in data and "variables" not in data:
+        raise InputError("this is a claims file, and no model; check it with `reliasym verify`")
     top = Field(data, (), problems).keyed("format", "title", "source", "initial", "restart", *_SECTIONS)
     check_format(top["format"])
     parameters = _identifiers(top["parameters"])
@@ -205,13 +208,22 @@ def _transition(
         field.fail("expected a transition, not nothing")
     given = keys["rate"] if keys["rate"].given else keys["probability"]
     weight = read_expression(given, resolve) if given.given else S.One
+    if weight is None and keys["rate"].given:
+        _suggest_a_clock(keys["rate"], clocks)
     return Transition(
         source,
         target=keys["to"].member("state", states),
         weight=PLACEHOLDER if weight is None else weight,
-        clock=keys["after" if keys["after"].given else "clock"].member("clock", clocks) or None,
+        clock=read_clock(keys["after" if keys["after"].given else "clock"], clocks),
         counts=keys["count"].texts(),
         restart=tuple(dict.fromkeys(entry.member("clock", clocks) for entry in keys["restart"].entries())),
         is_drawn=keys["after"].given,
         keep_age=keys["keep_age"].flag(),
     )
+
+
+def _suggest_a_clock(rate: Field, clocks: Collection[str]) -> None:
+    """Papers label an arc of a general time with its density, g(t), where others have their rates."""
+    label = str(rate.value).strip()
+    if label in clocks or re.fullmatch(r"\w+\(t\)", label):
+        rate.fail('a general time is no rate: declare it under [clocks], as G = {}, and write clock = "G"')
