@@ -2,8 +2,10 @@
 
 import random
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
+from typing import Any
 
 from sympy import Add, Expr, Symbol
 
@@ -12,6 +14,7 @@ from reliasym.errors import InputError, KeyPath, Problem, shorten
 from reliasym.model.conditions import arc_path, discrete_rivals, distribution_path, violations, with_derived
 from reliasym.model.expressions import PLACEHOLDER, PRECISE, SLACK, check_size, numeric, to_text
 from reliasym.model.parts import BUILT_IN_MEASURES, TIME_MEASURES, Declarations, Table, kept_clocks
+from reliasym.model.settings import defaults
 
 
 def validate(model: Declarations) -> list[Problem]:
@@ -33,17 +36,15 @@ def validate(model: Declarations) -> list[Problem]:
         unvalued = {name: replace(parameter, definition=None) for name, parameter in model.parameters.items()}
         model = replace(model, parameters=Table(unvalued))
     problems += _probability_sums(model, skip={Symbol(name) for name in derived} if faults else set())
-    defaults = {
-        name: parameter.default
-        for name, parameter in model.parameters.items()
-        if parameter.default is not None
-    }
     for case in model.cases or [None]:
-        problems += violations(model, case, defaults)
+        problems += violations(model, case, defaults(model))
         problems += _stepped_rivals(model, case)
         problems += _repairs_without_hazard(model, case)
     if model.rules and model.states:  # one fault in an event shows in many states
-        return list({problem.path: problem for problem in reversed(problems)}.values())[::-1]
+        first: dict[KeyPath, Problem] = {}
+        for problem in problems:
+            first.setdefault(problem.path, problem)
+        return list(first.values())
     return list(dict.fromkeys(problems))
 
 
@@ -178,14 +179,24 @@ def branching_fault(model: Declarations, total: Expr) -> str | None:
 
 
 def _always_one(model: Declarations, total: Expr) -> bool:
-    """An identity test at arbitrary points, to 50 digits."""
-    draw = random.Random(0)
-    free = [parameter.symbol for parameter in model.parameters.values() if parameter.definition is None]
-    for scale in (0.1, 1, 10):
-        values = with_derived(model, {symbol: PRECISE.mpf(draw.random()) * scale for symbol in free}, [])
+    """An identity test at arbitrary points, to 40 digits."""
+    for point in _test_points(model):
         try:
-            if abs(numeric(total, values) - 1) > SLACK * 1e10:
+            if abs(numeric(total, with_derived(model, point, [])) - 1) > SLACK * 1e10:
                 return False
         except (InputError, KeyError):
             continue  # undefined at this point
     return True
+
+
+def _test_points(model: Declarations) -> Iterator[dict[Symbol, Any]]:
+    """Values of three sizes, and then some beside the defaults, where a root or a logarithm is defined."""
+    draw = random.Random(0)
+    free = [parameter.symbol for parameter in model.parameters.values() if parameter.definition is None]
+    for scale in (0.1, 1, 10):
+        yield {symbol: PRECISE.mpf(draw.random()) * scale for symbol in free}
+    usual = {symbol: PRECISE.mpf(1) for symbol in free}
+    for name, value in defaults(model).items():
+        with suppress(InputError):  # `violations` reports it
+            usual[Symbol(name)] = numeric(value, {})
+    yield {symbol: value * (1 - draw.random() / 1000) for symbol, value in usual.items()}

@@ -282,3 +282,14 @@ def test_a_users_file_is_not_hidden_by_a_bundled_model(tmp_path, monkeypatch):
 def test_a_general_time_typed_as_a_rate_is_pointed_to_clocks(label):
     with pytest.raises(InputError, match="a general time is no rate"):
         Model.from_toml(CLEAN.replace('clock = "G"', f'rate = "{label}"'))
+
+
+def test_a_sum_of_probabilities_is_checked_where_it_is_defined():
+    def model(rest):
+        branches = [{"to": "a", "clock": "G", "probability": chance} for chance in ("sqrt(T - 20)/10", rest)]
+        states = {"a": {"status": "up", "transitions": branches}}
+        return Model(parameters={"T": 29}, clocks={"G": {}}, states=states)
+
+    assert model("1 - sqrt(T - 20)/10").warnings == ()
+    with pytest.raises(InputError, match="not always 1"):
+        model("1/2")
