@@ -52,14 +52,22 @@ def decode(raw: bytes, file: str, parses: Callable[[str], bool]) -> str:
         for mark, encoding in _MARKS:
             if raw.startswith(mark):
                 return raw.decode(encoding)
-        if b"\0" in raw[:200]:  # UTF-16 without its mark: every other byte of plain text is zero
-            return raw.decode("utf-16-le" if raw[1:200:2].count(0) > raw[0:200:2].count(0) else "utf-16-be")
+        if b"\0" in raw[:200]:
+            return raw.decode(_encoding_with_zeros(raw))
     except UnicodeDecodeError:
         raise InputError(Problem("this is not a text file; save it as UTF-8", file=file)) from None
     try:
         return raw.decode("utf-8")
     except UnicodeDecodeError as error:
         return _decode_code_page(raw, file, _line_at(raw, error.start), parses)
+
+
+def _encoding_with_zeros(raw: bytes) -> str:
+    """In UTF-16 without its mark, every other byte of plain text is zero. Other zeros are only padding."""
+    even, odd = raw[0::2].count(0), raw[1::2].count(0)
+    if abs(odd - even) <= len(raw) // 8:
+        return "utf-8"
+    return "utf-16-le" if odd > even else "utf-16-be"
 
 
 def _decode_code_page(raw: bytes, file: str, line: int, parses: Callable[[str], bool]) -> str:

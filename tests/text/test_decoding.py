@@ -4,6 +4,7 @@ import pytest
 
 import reliasym
 from reliasym import InputError, ModelWarning
+from reliasym.text.decoding import decode
 
 MODEL = 'title = "TITLE"\n[states]\nA = { status = "up", transitions = [{ to = "A", rate = 1 }] }\n'
 CLAIMS = 'model = "cold_standby_general"\n[[claims]]\nid = "TITLE"\nquantity = "p[0,1]"\nformula = "1"\n'
@@ -75,3 +76,7 @@ def test_words_of_the_format_in_full_width_letters():
         B = { status = "Ｆａｉｌｅｄ" }"""
     )
     assert reliasym.evaluator(model).mtsf() == 0.25
+
+
+def test_a_stray_zero_byte_does_not_make_utf_16():
+    assert decode(b"of,time\nG\0,2\n", "log.csv", bool) == "of,time\nG\0,2\n"
