@@ -6,6 +6,7 @@ import sys
 import tempfile
 import warnings
 from collections.abc import Mapping
+from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -42,13 +43,14 @@ def import_model(
     resolve = resolver(Names(renamed))
     symbols = {Symbol(name): Symbol(new) for name, new in renamed.items()}
 
+    @cache  # a large chain has few distinct rates
     def value(text: str) -> Expr:
         return to_sympy(parse(text, functions=()), resolve).xreplace(symbols)
 
     states = {
         f"S{state}": {
             "status": statuses.get(state, "up"),
-            "about": " ".join(chain["valuations"][state].strip("[]").split()),
+            "about": chain["valuations"][state],
             "tags": [name for name, members in labels.items() if state in members and name not in STATUSES],
             "transitions": [{"to": f"S{to}", "rate": value(rate)} for to, rate in row if to != state],
         }

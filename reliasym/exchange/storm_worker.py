@@ -109,7 +109,15 @@ def _refuse_misread_rewards(jani: Any, parameters: list[str]) -> None:
 
 
 def _valuations(chain: Any) -> list[str]:
-    return [chain.state_valuations.to_string(state) for state in range(chain.nr_states)]
+    """Such as "busy & !tired & x=2". Storm's own text for a state leaves out the Booleans that are true."""
+
+    def condition(name: str, value: object) -> str:
+        if isinstance(value, bool):
+            return name if value else f"!{name}"
+        return f"{name}={value}"
+
+    states = (json.loads(str(chain.state_valuations.to_json(state))) for state in range(chain.nr_states))
+    return [" & ".join(condition(*pair) for pair in (values or {}).items()) for values in states]
 
 
 def _jani_valuations(source: str, definitions: str, chain: Any) -> list[str]:

@@ -200,6 +200,7 @@ class _TextPrinter(StrPrinter):  # type: ignore[misc]
         return "3.141592653589793"
 
 
+@lru_cache(maxsize=4096, typed=True)  # a large model has few distinct rates
 def to_text(value: Expr) -> str:
     """Text that the parser reads back as the same expression."""
     if value.is_Rational and (decimal := _decimal(int(value.p), int(value.q))):

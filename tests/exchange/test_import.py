@@ -57,7 +57,10 @@ def test_synchronised_modules_with_rewards(imported, failed):
     result = imported("--set", "N=2", "--set", "lambda=0.1", "--failed", failed)
     assert (result.exit_code, result.stdout) == (0, ""), result.stderr
     assert_is_two_parallel_units("pair.toml")
-    assert reliasym.load("pair.toml").parameters["lambda"].default == sympy.Rational(1, 10)
+    model = reliasym.load("pair.toml")
+    assert model.parameters["lambda"].default == sympy.Rational(1, 10)
+    assert {"!tired & x=0", "tired & x=0"} <= {state.about for state in model.states.values()}
+    assert "no value yet for mu;" in result.stderr
 
 
 @needs_module("stormpy")

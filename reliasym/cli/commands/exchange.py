@@ -99,3 +99,5 @@ def import_(
     path = Path(output or f"{model.name}.toml")
     write_outputs({path: model.to_toml()}, force, ours=lambda _: False)
     note(f"wrote {path}: {len(model.states)} states")
+    if unvalued := [name for name, parameter in model.parameters.items() if parameter.default is None]:
+        note(f"no value yet for {', '.join(unvalued)}; numbers need one, in the file or by --set")
