@@ -25,7 +25,7 @@ def main() -> None:
     """Derive MTSF, availability, busy periods and profit from a transition graph.
 
     MODEL is a file, or the name of a bundled model (see `reliasym list`). The exit status is 0 for success,
-    1 if a claim fails or is undecided, and 2 for bad input.
+    1 if a claim fails or is undecided, and 2 for bad input. `reliasym COMMAND --help` explains a command.
     """
 
 

@@ -1,5 +1,6 @@
 """Options that several commands take, and the reading of their values."""
 
+import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
@@ -14,21 +15,36 @@ if TYPE_CHECKING:
 _MOST_WARNINGS = 20
 
 model_argument = click.argument("source", metavar="MODEL")
-case_option = click.option("--case", help="The particular case. The default is the model's first.")
+case_option = click.option(
+    "--case", metavar="NAME", help="The particular case. The default is the model's first."
+)
 set_option = click.option(
-    "--set", "settings", metavar="NAME=VALUE", multiple=True, help="A parameter's value. Repeats."
+    "--set",
+    "settings",
+    metavar="NAME=VALUE",
+    multiple=True,
+    help="Give a parameter a value. May be repeated.",
 )
 measures_option = click.option(
-    "--measure", "measures", metavar="NAME", multiple=True, help="Repeats. The default is all of them."
+    "--measure",
+    "measures",
+    metavar="NAME",
+    multiple=True,
+    help="A measure to give. May be repeated; the default is all.",
 )
 seed_option = click.option(
-    "--seed", metavar="N", default="0", show_default=True, help="Of the random numbers."
+    "--seed", metavar="N", default="0", show_default=True, help="The seed of the random numbers."
 )
 small_option = click.option(
-    "--small", metavar="NAME", multiple=True, help="Give leading terms, as this parameter shrinks. Repeats."
+    "--small",
+    metavar="NAME",
+    multiple=True,
+    help="Give leading terms as this parameter tends to 0. May be repeated.",
 )
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 force_option = click.option("--force", is_flag=True, help="Replace a file that reliasym did not generate.")
+# A model file is there to be edited, so even one that reliasym wrote is never replaced unasked.
+force_model_option = click.option("--force", is_flag=True, help="Replace the file if it exists.")
 
 
 def open_model(source: str, settings: Sequence[str] = ()) -> "Model":
@@ -59,7 +75,9 @@ def chosen_case(model: "Model", case: str | None) -> str | None:
 def assignments(settings: Sequence[str]) -> dict[str, str]:
     """The values by name, from the NAME=VALUE texts of --set."""
     values: dict[str, str] = {}
-    for setting in settings:
+    # As in PRISM, one option may set several. Any other comma stays in its value.
+    pairs = (pair for text in settings for pair in re.split(r"[,;](?=\s*[^\W\d]\w*\s*=)", text))
+    for setting in pairs:
         name, equals, value = setting.partition("=")
         if not equals or not name.strip():
             raise InputError(f"--set {shorten(setting)}: expected NAME=VALUE, as in --set alpha=0.05")

@@ -9,6 +9,8 @@ import pytest
 from builders import ageing_units, graph
 from support import PAPERS
 
+from reliasym import resources
+
 UNIT = "S0 up: S1 λ₁ #call\nS1 failed: S0 mu"
 
 
@@ -99,6 +101,11 @@ def test_generate_writes_the_code_that_eval_runs(run, unit):
         (["eval", "unit.toml", "--set", "mu=1", "--set", "mu=2"], "mu is given twice"),
         (["eval", "boiler", "--case", "a", "--case=b"], "--case can be given only once"),
         (["eval", "unit.toml", "--time", "10,20,30"], "expected one number"),
+        (["eval", "unit.toml", "--time", "10,20"], "repeat --time"),
+        (["eval", "unit.toml", "--set", "mu=1,mu=2"], "mu is given twice"),
+        (["eval", str(resources.MODELS / "boiler.claims.toml")], "this is a claims file"),
+        (["check", "unit.toml", "--set", "mue=1"], "did you mean 'mu'"),
+        (["check", "unit.toml", "--set", "mu=-1"], "mu must not be negative"),
         (["sweep", "unit.toml", "--vary", "mu=1,5, 2,5"], "decimal comma"),
         (["sweep", "unit.toml", "--vary", "mu=0.1,05"], "decimal comma"),
         (["export", "unit.toml", "-o", "unit.png"], "ends in one of .sm"),
@@ -137,3 +144,10 @@ def test_overlapping_clocks_are_named_and_pointed_to_the_simulator(run):
     assert "three ages run in state" in result.stderr
     assert "reliasym simulate" in result.stderr
     assert "three ages run in state" in run("check", "two.toml").stdout
+
+
+def test_a_module_for_numba_comes_with_a_warning_where_numba_is_missing(run, unit, monkeypatch):
+    monkeypatch.setattr("reliasym.cli.commands.evaluate.find_spec", lambda name: None)
+    result = run("generate", unit, "--backend", "numba")
+    assert result.exit_code == 0
+    assert "pip install numba" in result.stderr

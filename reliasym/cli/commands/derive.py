@@ -26,15 +26,21 @@ def _seldom_collecting() -> Iterator[None]:
 
 @click.command()
 @options.model_argument
-@click.option("--case", help="One particular case. The default is the general derivation and every case.")
 @click.option(
-    "-o", "--output", metavar="DIR", default="output", help="Where to write. The default is output."
+    "--case",
+    metavar="NAME",
+    help="One particular case. The default is the general derivation and every case.",
+)
+@click.option(
+    "-o", "--output", metavar="DIR", default="output", help="The folder to write to. The default is output."
 )
 @click.option("--pdf", is_flag=True, help="Also write NAME.pdf, with the TeX engine that is installed.")
 @click.option("--html", is_flag=True, help="Also write NAME.html, which needs only a browser.")
 @click.option("--docx", is_flag=True, help="Also write NAME.docx, for Word. It needs reliasym[docx].")
 @click.option("--fragment", is_flag=True, help="Make NAME.tex a body for \\input, with no preamble.")
-@click.option("--measure", "measures", metavar="NAME", multiple=True, help="Derive only this. Repeats.")
+@click.option(
+    "--measure", "measures", metavar="NAME", multiple=True, help="Derive only this measure. May be repeated."
+)
 @click.option("--all", "all_measures", is_flag=True, help="Derive every built-in measure too.")
 @options.small_option
 @click.option("--templates", metavar="DIR", type=Path, help="Templates to use in place of the bundled ones.")
@@ -57,10 +63,14 @@ def derive(
     no_figures: bool,
     force: bool,
 ) -> None:
-    """Write the derivation to DIR/NAME.tex, and print the main formulas.
+    """Write the derivation, and print the main formulas.
 
-    It has the MTSF, the availability and the measures that the model declares.
+    The derivation goes to DIR/NAME.tex. It has the MTSF, the availability and the model's own measures.
     --set changes the values in the table and the figures; the formulas stay symbolic.
+
+    \b
+    Example:
+      reliasym derive cold_standby --html
     """
     click.get_current_context().with_resource(_seldom_collecting())
     from reliasym.report import pages
@@ -86,8 +96,8 @@ def derive(
             model, case, measures, options.assignments(settings), all_measures=all_measures, small=small
         )
         document = derivation(planned, figures=not no_figures)
-        source = pages.to_latex(document, fragment, templates)
-        texts: dict[Path, str | bytes] = {paths["tex"]: source}
+        latex = pages.to_latex(document, fragment, templates)
+        texts: dict[Path, str | bytes] = {paths["tex"]: latex}
         if html:
             texts[paths["html"]] = pages.to_html(document, templates=templates)
         if docx:
@@ -101,6 +111,6 @@ def derive(
         from reliasym.report.pdf import compile_pdf
 
         with progress("running TeX"):
-            whole = pages.to_latex(document, False, templates) if fragment else source
+            whole = pages.to_latex(document, False, templates) if fragment else latex
             write_outputs({paths["pdf"]: compile_pdf(whole, templates)}, force)
         note(f"wrote {paths['pdf']}")

@@ -1,6 +1,7 @@
 """The commands `eval` and `generate`."""
 
 import re
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +10,7 @@ import click
 import reliasym
 from reliasym.cli import options
 from reliasym.cli.console import note, print_json, print_table, progress
+from reliasym.errors import InputError
 from reliasym.outputs import write_outputs
 
 
@@ -17,13 +19,19 @@ from reliasym.outputs import write_outputs
 @options.case_option
 @options.set_option
 @click.option(
-    "--time", "times", metavar="T", multiple=True, help="Also give the measures at time T. Repeats."
+    "--time", "times", metavar="T", multiple=True, help="Also give the measures at time T. May be repeated."
 )
 @click.option(
-    "--measure", "extra", metavar="NAME", multiple=True, help="Also give one such as life_90. Repeats."
+    "--measure",
+    "extra",
+    metavar="NAME",
+    multiple=True,
+    help="Also give a result that is not printed by default, such as life_90. May be repeated.",
 )
 @click.option(
-    "--until-failure", is_flag=True, help="Also give totals up to the first failure, and where it comes."
+    "--until-failure",
+    is_flag=True,
+    help="Also give totals up to the first failure, and the chance of each failed state.",
 )
 @options.json_option
 def evaluate(
@@ -35,14 +43,19 @@ def evaluate(
     until_failure: bool,
     as_json: bool,
 ) -> None:
-    """Print the values of the measures."""
+    """Print the values of the measures.
+
+    \b
+    Example:
+      reliasym eval cold_standby_general --case fixed --set lambda=0.02 --time 100
+    """
     from reliasym.codegen.evaluators import Numbers
     from reliasym.study.outcomes import named_measures
     from reliasym.study.snapshots import passage_measures, snapshots
 
     model = options.open_model(source, settings)
     case = options.chosen_case(model, case)
-    instants = [options.number(time, "--time") for time in times]
+    instants = [_instant(time) for time in times]
     names = named_measures(model, extra, bool(times))
     with progress(f"solving {model.name}"):
         numbers = Numbers.of(model, case, options.assignments(settings))
@@ -62,6 +75,15 @@ def evaluate(
         print_json({**result, "transient": transient})
     else:
         _print_values(result, transient)
+
+
+def _instant(text: str) -> float:
+    try:
+        return options.number(text, "--time")
+    except InputError as error:
+        if "," not in text and ":" not in text:
+            raise
+        raise InputError(f"{error}. For several times, repeat --time or use `reliasym sweep`") from None
 
 
 def _print_values(result: dict[str, Any], transient: list[dict[str, Any]]) -> None:
@@ -86,13 +108,23 @@ def _print_values(result: dict[str, Any], transient: list[dict[str, Any]]) -> No
 @options.case_option
 @options.set_option
 @click.option(
-    "-o", "--output", metavar="FILE.py", help="The default is output/NAME.py; - is standard output."
+    "-o",
+    "--output",
+    metavar="FILE.py",
+    help="Where to write. The default is output/NAME.py; - is standard output.",
 )
 @click.option(
-    "--measure", "measures", metavar="NAME", multiple=True, help="Write only what this needs. Repeats."
+    "--measure",
+    "measures",
+    metavar="NAME",
+    multiple=True,
+    help="Write only what this measure needs, for a shorter module. May be repeated.",
 )
 @click.option(
-    "--backend", type=click.Choice(["numpy", "numba"]), default="numpy", help="numba compiles the formulas."
+    "--backend",
+    type=click.Choice(["numpy", "numba"]),
+    default="numpy",
+    help="With numba the module compiles its formulas. The default is numpy.",
 )
 @options.force_option
 def generate(
@@ -104,12 +136,21 @@ def generate(
     backend: str,
     force: bool,
 ) -> None:
-    """Write a standalone Python module that evaluates the measures. --set changes its defaults."""
+    """Write a Python module that evaluates the measures.
+
+    The module takes arrays, and does not need reliasym. --set changes its defaults.
+
+    \b
+    Example:
+      reliasym generate cold_standby_general --measure mtsf -o pair.py
+    """
     model = options.open_model(source, settings)
     case = options.chosen_case(model, case)
     with progress(f"solving {model.name}"):
         values = options.assignments(settings)
         text = reliasym.generate(model, case, values=values, measures=measures, backend=backend)
+    if backend == "numba" and find_spec("numba") is None:
+        note("warning: the module needs Numba, which is not installed here: pip install numba")
     if output == "-":
         click.echo(text.encode(), nl=False)
         return

@@ -1,6 +1,5 @@
 """The commands `export` and `import`."""
 
-import re
 from pathlib import Path
 
 import click
@@ -22,9 +21,11 @@ _USUAL_SUFFIXES = {"prism": ".sm", "dot": ".dot"}
     "--format",
     "language",
     type=click.Choice(list(_USUAL_SUFFIXES), case_sensitive=False),
-    help="The default goes by FILE's suffix, and is prism without one.",
+    help="The language. By default FILE's suffix decides, or else it is prism.",
 )
-@click.option("-o", "--output", metavar="FILE", help="The default is output/NAME.sm or output/NAME.dot.")
+@click.option(
+    "-o", "--output", metavar="FILE", help="Where to write. The default is output/NAME.sm or output/NAME.dot."
+)
 @options.force_option
 def export(
     source: str,
@@ -34,7 +35,10 @@ def export(
     output: str | None,
     force: bool,
 ) -> None:
-    """Write a model as a PRISM-language CTMC with a .props file beside it, or as a Graphviz graph."""
+    """Write a model for PRISM, Storm or Graphviz.
+
+    For PRISM and Storm it is a CTMC, with a .props file beside it, so every clock must be phase-type.
+    """
     from reliasym.exchange.dot import to_dot
     from reliasym.exchange.prism import to_prism
     from reliasym.model.settings import parameter_values
@@ -76,10 +80,10 @@ def export(
     "settings",
     metavar="NAME=VALUE",
     multiple=True,
-    help="An integer or Boolean constant's value, or a real one's default. Repeats, or takes A=1,B=2.",
+    help="An integer or Boolean constant's value, or a real one's default. May be repeated.",
 )
-@click.option("-o", "--output", metavar="FILE.toml", help="The default is NAME.toml.")
-@click.option("--force", is_flag=True, help="Replace the file if it exists.")
+@click.option("-o", "--output", metavar="FILE.toml", help="Where to write. The default is NAME.toml.")
+@options.force_model_option
 def import_(
     file: Path,
     failed: str | None,
@@ -89,13 +93,14 @@ def import_(
     output: str | None,
     force: bool,
 ) -> None:
-    """Turn a PRISM or JANI (.jani) CTMC into a model file. Needs stormpy."""
+    """Turn a PRISM or JANI (.jani) CTMC into a model file.
+
+    It needs stormpy: pip install stormpy.
+    """
     from reliasym.exchange.importing import import_model
 
-    # As in PRISM, one option may set several constants. Any other comma stays in its value.
-    pairs = [pair for setting in settings for pair in re.split(r"[,;](?=\s*[^\W\d]\w*\s*=)", setting)]
     with progress(f"building {file.name}"):
-        model = import_model(file, failed, down, options.assignments(pairs), initial)
+        model = import_model(file, failed, down, options.assignments(settings), initial)
     path = Path(output or f"{model.name}.toml")
     write_outputs({path: model.to_toml()}, force, ours=lambda _: False)
     note(f"wrote {path}: {len(model.states)} states")

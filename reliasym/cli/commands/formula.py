@@ -11,12 +11,13 @@ _LANGUAGES = ("text", "latex", "python", "mathematica", "maple", "matlab")
 @click.command()
 @options.model_argument
 @click.argument("measure")
-@click.option("--case", help="A particular case. The default is the general model.")
+@click.option("--case", metavar="NAME", help="A particular case. The default is the general model.")
 @click.option(
     "--level",
     default="parameters",
     metavar="LEVEL",
-    help="kernel, transforms, parameters (the default) or sizes.",
+    help="What the formula is written in: kernel (p_ij and mu_i), transforms (rates and g*), "
+    "parameters (the default) or sizes (for every size of a model from rules).",
 )
 @options.small_option
 @click.option(
@@ -24,7 +25,7 @@ _LANGUAGES = ("text", "latex", "python", "mathematica", "maple", "matlab")
     "language",
     type=click.Choice(_LANGUAGES, case_sensitive=False),
     default="text",
-    help="The default is text, which can be pasted into a claim.",
+    help="The language. The default is text, which can be pasted into a claim.",
 )
 @options.set_option
 def formula(
@@ -36,9 +37,14 @@ def formula(
     language: str,
     settings: tuple[str, ...],
 ) -> None:
-    """Print one formula, with its definitions, for a paper or for another program.
+    """Print one formula, for a paper or for another program.
 
     --set changes a size, or the values at which the error of a leading term is given.
+
+    \b
+    Examples:
+      reliasym formula cold_standby_general mtsf --as latex
+      reliasym formula cold_standby_general unavailability --small lambda
     """
     from reliasym.derivation_api import derive
 

@@ -54,12 +54,14 @@ def list_models(as_json: bool) -> None:
 @click.command()
 @click.argument("file", default="model.toml")
 @click.option("--from", "original", metavar="MODEL", help="Start from a copy of this bundled model.")
-@click.option("--force", is_flag=True, help="Replace the file if it exists.")
+@options.force_model_option
 def new(file: str, original: str | None, force: bool) -> None:
-    """Write a short commented model to start from."""
+    """Write a short commented model to start from.
+
+    The default FILE is model.toml.
+    """
     path = Path(file if file.casefold().endswith(".toml") else f"{file}.toml")
     starter = resources.locate(original) if original else resources.TEMPLATES / "new_model.toml"
-    # A model file is there to be edited, so even one that began here is never replaced unasked.
     write_outputs({path: starter.read_bytes()}, force, ours=lambda _: False)
     typed = f'"{path}"' if " " in str(path) else path
     note(f"wrote {path}; next: reliasym check {typed}")
@@ -67,28 +69,33 @@ def new(file: str, original: str | None, force: bool) -> None:
 
 @click.command()
 @options.model_argument
-@click.option("--case", help="Check only this case.")
+@click.option("--case", metavar="NAME", help="Check only this case.")
 @options.set_option
 @click.option("--unfold", metavar="FILE.toml", help="Write the model with its states in place of its rules.")
-@options.force_option
+@options.force_model_option
 def check(source: str, case: str | None, settings: tuple[str, ...], unfold: str | None, force: bool) -> None:
-    """Validate a model, count its states, and show its regeneration points."""
+    """Validate a model, and show its regeneration points.
+
+    It also counts the states, and says how each case is solved, or why it cannot be.
+    """
     from reliasym.model.parts import sizes_text
-    from reliasym.model.settings import find_name
+    from reliasym.model.settings import find_name, parameter_values
 
     model = options.open_model(source, settings)
+    cases = [find_name("case", case, model.cases)] if case else [None, *model.cases]
+    for name in cases if settings else ():  # loading has checked the defaults
+        parameter_values(model, name, options.assignments(settings))
     transitions = sum(len(state.transitions) for state in model.states.values())
     sizes = f", for {sizes_text(model)}" if model.sizes else ""
     click.echo(
         f"{shorten(model.name)}: valid; {len(model.states)} states, {transitions} transitions{sizes}\n"
     )
     if unfold is not None:
-        # Like any model file it is there to be edited, and so is never replaced unasked.
         write_outputs({Path(unfold): model.to_toml(unfolded=True)}, force, ours=lambda _: False)
         note(f"wrote {unfold}")
     _print_structure(model)
     click.echo()
-    for name in [find_name("case", case, model.cases)] if case else [None, *model.cases]:
+    for name in cases:
         heading = "In general" if name is None else f"Case {shorten(name)}"
         click.echo(f"{heading}: {_method(model, name)}")
 

@@ -1,4 +1,4 @@
-"""`verify`."""
+"""The command `verify`."""
 
 from pathlib import Path
 
@@ -21,6 +21,11 @@ def verify(source: str, model: str | None, as_json: bool, output: str | None, fo
 
     CLAIMS is a claims file, the name of a bundled paper, or with --model a manuscript in LaTeX or Markdown.
     The exit status is 2 if something cannot be read, and otherwise 1 unless every claim holds.
+
+    \b
+    Examples:
+      reliasym verify boiler
+      reliasym verify paper.tex --model pumps.toml
     """
     from reliasym.verification.judging import judge
     from reliasym.verification.loading import load_source
