@@ -82,7 +82,7 @@ def _function(name: str, argument: Expr) -> Expr:
 
 
 def _degree(exponent: Expr) -> int:
-    return -(-abs(int(exponent.p)) // int(exponent.q)) if exponent.is_Rational else 1
+    return int(sympy.ceiling(abs(exponent))) if exponent.is_Rational else 1
 
 
 def size(value: Expr, defined: Mapping[Symbol, int] | None = None) -> int:

@@ -69,18 +69,20 @@ class Model(Declarations, Displayable):
 
     def _build(self, name: str, written: Declarations, problems: list[Problem]) -> None:
         problems += [*size_problems(written), *validate(written)]
-        model = written if problems else at_its_sizes(written)
-        problems += validate(model) if model is not written else ()
         if problems:
             raise InputError(*problems)
+        model = at_its_sizes(written)
+        if model is not written and (faults := validate(model)):
+            raise InputError(*faults)
         parts = {field.name: getattr(model, field.name) for field in fields(model)}
         vars(self).update(parts, name=name, warnings=tuple(warnings_for(model, written)), written=written)
 
     def with_sizes(self, sizes: Mapping[str, object]) -> "Model":
         """The model at other values of its sizes, as in `model.with_sizes({"n": 8})`."""
         given = given_values(self, sizes)
-        for name in given.keys() - self.sizes.keys():
-            raise InputError(f'{name} is no size; one is declared with kind = "size"')
+        for name in given:
+            if name not in self.sizes:
+                raise InputError(f'{name} is no size; one is declared with kind = "size"')
         if given.items() <= self.sizes.items():
             return self
         model, written = object.__new__(Model), with_defaults(self.written, given)

@@ -38,8 +38,10 @@ def _stranded_states(model: Declarations) -> Iterator[Problem]:
 
 
 def _idle_events(model: Declarations) -> Iterator[Problem]:
-    happen = {arc.counts[0] for arc in model.transitions} if model.rules else set()
-    for event in model.rules.events if model.rules else ():
+    if model.rules is None:
+        return
+    happen = {arc.counts[0] for arc in model.transitions}
+    for event in model.rules.events:
         if event.name not in happen:
             where = f" with {sizes_text(model)}" if model.sizes else ""
             yield Problem(f"event {shorten(event.name)} can never happen{where}", ("events", event.name))
@@ -73,13 +75,13 @@ def _stray_labels(model: Declarations) -> Iterator[Problem]:
     tags = {name for measure in measures for selection in measure.time_in for name in selection.names}
     counts = {name for measure in measures for selection in measure.count for name in selection.names}
     written = [("tag", tag, name) for name, state in model.states.items() for tag in state.tags]
-    written += [
-        ("count label", label, arc.source)
-        for arc in model.transitions
-        for label in arc.counts[bool(model.rules) :]
-    ]
-    first = {(kind, label): state for kind, label, state in reversed(written)}
-    for (kind, label), state in islice(reversed(first.items()), _MOST_LABELS):
+    for arc in model.transitions:
+        labels = arc.counts[1:] if model.rules else arc.counts  # an event's name comes first
+        written += [("count label", label, arc.source) for label in labels]
+    first: dict[tuple[str, str], str] = {}
+    for kind, label, state in written:
+        first.setdefault((kind, label), state)
+    for (kind, label), state in islice(first.items(), _MOST_LABELS):
         taken = tags if kind == "tag" else counts
         if label not in taken and (meant := _meant(label, sorted(taken)[:_MOST_LABELS])):
             message = f"no measure takes the {kind} '{shorten(label)}'; did you mean {meant}?"

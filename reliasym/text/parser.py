@@ -109,7 +109,7 @@ class _Parser:
     def refuse_argument(self, before: Tree) -> None:
         """Nobody brackets a single factor, so N(s) or g(0) is the value of a function."""
         ahead = self.tokens[self.at : self.at + 3]
-        if isinstance(before, Name | Indexed) and [each.text for each in ahead[::2]] == ["(", ")"]:
+        if isinstance(before, Name | Indexed) and [token.text for token in ahead[::2]] == ["(", ")"]:
             name, inside = shorten(before.name), shorten(ahead[1].text)
             if ahead[1].kind != "indexed":
                 raise InputError(
@@ -216,4 +216,4 @@ class _LogicParser(_Parser):
 
 
 def _joined(word: str, operands: tuple[Tree, ...]) -> Tree:
-    return Call(word, operands) if operands[1:] else operands[0]
+    return Call(word, operands) if len(operands) > 1 else operands[0]

@@ -25,15 +25,15 @@ def text(tree: Tree) -> str:
         case Call(function, arguments):
             return f"{function}({', '.join(map(text, arguments))})"
         case Sum(terms):
-            whole = "".join(f" {'+' if sign == 1 else '-'} {_inside(each, Sum)}" for sign, each in terms)
+            whole = "".join(f" {'+' if sign == 1 else '-'} {_inside(term, Sum)}" for sign, term in terms)
             return whole[3:] if terms[0][0] == 1 else f"-{whole[3:]}"
         case Product(factors):
             whole = "".join(
-                f"{'*' if sign == 1 else '/'}{_inside(each, Sum, Product)}" for sign, each in factors
+                f"{'*' if sign == 1 else '/'}{_inside(factor, Sum, Product)}" for sign, factor in factors
             )
             return whole[1:] if factors[0][0] == 1 else f"1{whole}"
         case Power(base, exponent):
-            return "^".join(_inside(each, Sum, Product, Power) for each in (base, exponent))
+            return "^".join(_inside(side, Sum, Product, Power) for side in (base, exponent))
 
 
 def _operand(tree: Tree) -> str:
@@ -45,9 +45,11 @@ def _inside(tree: Tree, *looser: type) -> str:
 
 
 def _number(value: Fraction) -> str:
-    """A written number is a decimal, so some power of ten makes it whole."""
+    """As a decimal, if some power of ten makes it whole. That is so for any number that was written."""
     if value < 0:
         return f"(-{_number(-value)})"
+    if 10 ** value.denominator.bit_length() % value.denominator:
+        return f"({value})"
     places = 0
     while value.denominator != 1:
         value, places = value * 10, places + 1

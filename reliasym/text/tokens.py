@@ -66,7 +66,7 @@ def tokenize(
         elif match.lastgroup == "sign":
             tokens.append(Token("sign", "^" if word == "**" else word))
         elif word in indexed and (indices := _INDICES.match(text, at)):
-            tokens.append(Token("indexed", word, tuple(each.strip() for each in indices[1].split(","))))
+            tokens.append(Token("indexed", word, tuple(index.strip() for index in indices[1].split(","))))
             at = indices.end()
         else:
             tokens.append(Token("name", word))
@@ -96,7 +96,7 @@ def refuse_raised_point(source: str) -> None:
 def refuse_decimal_commas(listed: str) -> None:
     """In a list of numbers they show by a leading zero, or as the commas with no space among others."""
     groups = re.split(r",[ \t]+", listed.strip())
-    is_mixed = len(groups) > 1 and all(re.fullmatch(r"[-+]?\d+(,\d+)?", each) for each in groups)
+    is_mixed = len(groups) > 1 and all(re.fullmatch(r"[-+]?\d+(,\d+)?", group) for group in groups)
     if found := re.search(r"(?<![\w.])(\d+),(\d+)" if is_mixed else r"(?<![\w.])(\d+),(0\d+)", listed):
         message = comma_in_number(found[1], found[2])
         raise InputError(f"{message}. If these are two numbers, put a space after the comma")

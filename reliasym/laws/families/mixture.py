@@ -79,7 +79,9 @@ class Mixture(Law):
         for probability, law in self._possible:
             if law.exponomial is None:
                 return None
-            terms += (replace(t, coefficient=probability * t.coefficient) for t in law.exponomial.density)
+            terms += (
+                replace(term, coefficient=probability * term.coefficient) for term in law.exponomial.density
+            )
         return tuple(terms)
 
     @property

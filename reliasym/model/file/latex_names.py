@@ -8,7 +8,8 @@ from reliasym.text.names import GREEK
 _SYMBOLS = {*GREEK, "varepsilon", "vartheta", "varphi", "varrho", "varsigma", "varpi", "ell", "infty"}
 _SYMBOLS |= {"prime", "ast", "star", "circ", "dagger", "min", "max"}
 _WRAPPERS = {"bar", "hat", "tilde", "dot", "ddot", "check", "overline", "widehat", "widetilde"}
-_WRAPPERS |= {"mathrm", "mathit", "mathbf", "mathsf", "mathcal", "text"}
+_FONTS = {"mathrm", "mathit", "mathbf", "mathsf", "text"}  # TeX takes these as a script without braces
+_WRAPPERS |= {*_FONTS, "mathcal"}
 _LONGEST = 120
 
 
@@ -45,9 +46,9 @@ def _sequence(tokens: list[str]) -> None:
 def _argument(tokens: list[str], owner: str) -> None:
     if not tokens or tokens[-1] in ("_", "^", "'", "}"):
         raise InputError(f"in the LaTeX, {owner} needs something after it")
-    if tokens[-1][1:] in _WRAPPERS - {"mathrm", "mathit", "mathbf", "mathsf", "text"} | {"min", "max"}:
-        raise InputError(f"in the LaTeX, put {tokens[-1]} after {owner} in braces")
-    if tokens[-1][1:] in _WRAPPERS and owner not in ("_", "^"):
+    command = tokens[-1][1:]
+    is_font_of_script = command in _FONTS and owner in ("_", "^")
+    if command in (*_WRAPPERS, "min", "max") and not is_font_of_script:
         raise InputError(f"in the LaTeX, put {tokens[-1]} after {owner} in braces")
     _item(tokens)
 

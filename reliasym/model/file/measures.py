@@ -73,7 +73,7 @@ def _state_groups(states: Mapping[str, State]) -> dict[str, str]:
         for name, role in (
             (state.status, "a status"),
             (state.name, "a state"),
-            *((t, "a tag") for t in state.tags),
+            *((tag, "a tag") for tag in state.tags),
         ):
             meanings.setdefault(name, {}).setdefault(role, set()).add(state.name)
     return {
@@ -114,8 +114,9 @@ def read_figure(
 ) -> Figure | None:
     keys = field.keyed("measure", "along", "range", "scale", "family", "values", "cases", "caption")
     known = views_of(measures, [*BUILT_IN_MEASURES, *measures], states, states)
-    life = [text] if (text := keys["measure"].value) and is_life(str(text)) else []
-    measure = keys["measure"].member("measure", [*BUILT_IN_MEASURES, *measures, *known, *map(str, life)])
+    measure = str(keys["measure"].value)
+    if not is_life(measure):
+        measure = keys["measure"].member("measure", [*BUILT_IN_MEASURES, *measures, *known])
     is_timed = measure in known and known[measure].is_timed
     ends, values = _numbers(keys["range"]), _numbers(keys["values"])
     scale = keys["scale"].choice("scale", ("linear", "log"))

@@ -12,7 +12,6 @@ from reliasym.model.expressions import to_text
 from reliasym.model.parts import (
     Clock,
     Declarations,
-    Figure,
     Measure,
     Parameter,
     Selection,
@@ -45,7 +44,7 @@ def to_toml(model: Declarations) -> str:
         blocks.append(
             "[measures]\n" + _lines({name: _measure(measure) for name, measure in model.measures.items()})
         )
-    blocks += (f"[[figures]]\n{_lines(_figure(figure))}" for figure in model.figures)
+    blocks += (f"[[figures]]\n{_lines(_present(vars(figure)))}" for figure in model.figures)
     return "\n".join(blocks)
 
 
@@ -150,10 +149,6 @@ def _selections(selections: tuple[Selection, ...]) -> object:
     return {name: selection.weight for selection in selections for name in selection.names} or None
 
 
-def _figure(figure: Figure) -> dict[str, object]:
-    return _present(vars(figure))
-
-
 def _present(table: Mapping[str, object]) -> dict[str, object]:
     return {
         key: value for key, value in table.items() if isinstance(value, Expr) or value not in (None, "", ())
@@ -174,14 +169,8 @@ def _key(name: str) -> str:
 
 
 def _string(text: str) -> str:
-    escaped = (
-        "\\" + character
-        if character in '"\\'
-        else character
-        if character.isprintable()
-        else f"\\U{ord(character):08X}"
-        for character in text
-    )
+    quoted = text.replace("\\", "\\\\").replace('"', '\\"')
+    escaped = (letter if letter.isprintable() else f"\\U{ord(letter):08X}" for letter in quoted)
     return f'"{"".join(escaped)}"'
 
 
@@ -191,11 +180,8 @@ def _value(value: object) -> str:
     if isinstance(value, str):
         return _string(value)
     if isinstance(value, Mapping):
-        return (
-            "{ " + ", ".join(f"{_key(key)} = {_value(item)}" for key, item in value.items()) + " }"
-            if value
-            else "{}"
-        )
+        entries = ", ".join(f"{_key(key)} = {_value(item)}" for key, item in value.items())
+        return f"{{ {entries} }}" if entries else "{}"
     if isinstance(value, Iterable):
         return f"[{', '.join(map(_value, value))}]"
     if isinstance(value, bool):

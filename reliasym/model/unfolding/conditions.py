@@ -110,8 +110,10 @@ class Evaluators:
                 return self.choice(tree, self.number)
             case Call(name, arguments) if name in numbers.FUNCTIONS:
                 function, count = numbers.FUNCTIONS[name]
-                if len(arguments) != (count or max(2, len(arguments))):
-                    raise InputError(f"{name} takes {count or 'two or more'} argument{'s' * (count != 1)}")
+                if count is None and len(arguments) < 2:
+                    raise InputError(f"{name} takes two or more arguments")
+                if count is not None and len(arguments) != count:
+                    raise InputError(f"{name} takes {count} {'argument' if count == 1 else 'arguments'}")
                 return _applied(function, list(map(self.number, arguments)))
             case Call("exp" | "log" | "sqrt" as name, _):
                 raise InputError(

@@ -135,23 +135,20 @@ class _Builder:
 
 
 def _ranks(domain: Sequence[int | str]) -> Callable[..., int]:
-    return (
-        domain.index
-        if isinstance(domain, range)
-        else {value: at for at, value in enumerate(domain)}.__getitem__
-    )
+    """The function that gives a value's place in the domain."""
+    if isinstance(domain, range):
+        return domain.index
+    return {value: at for at, value in enumerate(domain)}.__getitem__
 
 
 def _positions(keys: Sequence[tuple[int, ...]]) -> Sequence[tuple[float, float] | None]:
     """A line if one variable changes, which winds if it is long, and a grid if two do."""
-    axes = [(sorted(set(column)), column) for column in zip(*keys, strict=True)]
-    axes = sorted((axis for axis in axes if axis[0][1:]), key=lambda axis: -len(axis[0]))
-    if len(axes) not in (1, 2):
+    changing = [column for column in zip(*keys, strict=True) if len(set(column)) > 1]
+    if len(changing) not in (1, 2):
         return [None] * len(keys)
-    steps = [
-        list(map({key: at for at, key in enumerate(taken)}.__getitem__, column)) for taken, column in axes
-    ]
-    if len(axes) == 2:
+    changing.sort(key=lambda column: len(set(column)), reverse=True)  # the longer side runs across
+    steps = [list(map(_ranks(sorted(set(column))), column)) for column in changing]
+    if len(steps) == 2:
         return [(float(across), -float(down)) for across, down in zip(*steps, strict=True)]
     rows = (divmod(step, _LONGEST_LINE) for step in steps[0])
     return [(float(_LONGEST_LINE - 1 - along if row % 2 else along), -float(row)) for row, along in rows]
