@@ -10,6 +10,7 @@ from reliasym.laws.own import OwnFamily
 from reliasym.model.distributions import distribution_text
 from reliasym.model.expressions import to_text
 from reliasym.model.parts import (
+    STATUSES,
     Clock,
     Declarations,
     Measure,
@@ -59,10 +60,31 @@ def unfolded_toml(model: Declarations) -> str:
         parameters=Table(
             {name: parameter for name, parameter in model.parameters.items() if name not in sizes}
         ),
-        measures=Table({name: replace(measure, average=None) for name, measure in model.measures.items()}),
+        measures=Table(_unfolded_measures(model)),
         figures=tuple(figure for figure in model.figures if sizes.isdisjoint((figure.along, figure.family))),
     )
     return (f"# For {sizes_text(model)}.\n" if model.sizes else "") + to_toml(plain)
+
+
+def _unfolded_measures(model: Declarations) -> dict[str, Measure]:
+    """Without the tags and events that do not occur at these sizes, which the states would not declare."""
+    groups = {*STATUSES, *model.states, *(tag for state in model.states.values() for tag in state.tags)}
+    labels = {label for arc in model.transitions for label in arc.counts}
+
+    def occurring(selections: tuple[Selection, ...], known: set[str]) -> tuple[Selection, ...]:
+        pruned = (
+            replace(selection, names=tuple(name for name in selection.names if name in known))
+            for selection in selections
+        )
+        return tuple(selection for selection in pruned if selection.names)
+
+    measures = {}
+    for name, measure in model.measures.items():
+        time_in, count = occurring(measure.time_in, groups), occurring(measure.count, labels)
+        if measure.formula is None and not time_in and not count:
+            time_in = (Selection((model.initial,), S.Zero),)
+        measures[name] = replace(measure, time_in=time_in, count=count, average=None)
+    return measures
 
 
 def _rules(rules: Rules) -> Iterator[str]:

@@ -102,6 +102,15 @@ def test_the_unfolded_file_is_the_same_model(run, name):
     assert run("check", name, "--unfold", "flat.toml").exit_code == 2
 
 
+def test_a_tag_or_an_event_that_never_occurs_is_left_out_of_the_unfolded_file():
+    never = {"when": "x > n", "rate": 1}
+    measures = {"queue": {"time_in": "queue"}, "calls": {"count": {"never": 2, "failure": 3}}}
+    model = rules({"never": never}, tags={"queue": "x > n"}, measures=measures)
+    found = reliasym.evaluator(reliasym.Model.from_toml(model.to_toml(unfolded=True))).evaluate()
+    assert found["queue"] == 0
+    assert found["calls"] == pytest.approx(3 * 0.5 * (1 - unavailability(3)))
+
+
 def unavailability(n):
     """Of the M/M/1/n queue at a load of 1/4."""
     return 3 / (4 ** (n + 1) - 1)
