@@ -3,7 +3,6 @@
 import math
 import re
 from dataclasses import dataclass, field
-from itertools import pairwise
 
 import numpy as np
 from builders import graph
@@ -31,12 +30,14 @@ class Reference:
 
     @np.errstate(all="ignore")
     def expect(self, function, corners=()):
-        """The mean of a bounded function, which may jump at the corners."""
+        """The mean of a bounded function of an array, which may jump at the corners."""
         total = sum(p * function(time) for p, time in self.masses)
         for p, law in self.smooth:
-            levels = sorted({0, 0.25, 0.5, 0.75, 1, *law.cdf(corners)})
-            for ends in pairwise(levels):
-                total += p * integrate.quad(lambda u, law=law: function(law.ppf(u)), *ends, epsabs=1e-13)[0]
+            levels = np.unique([0, 0.25, 0.5, 0.75, 1, *law.cdf(corners)])
+            pieces = integrate.tanhsinh(
+                lambda u, law=law: function(law.ppf(u)), levels[:-1], levels[1:], atol=1e-13, minlevel=5
+            )
+            total += p * pieces.integral.sum()
         return total
 
 

@@ -1,11 +1,10 @@
 """Every law against SciPy: its formulas, its numbers, its derivatives and its random times."""
 
-from math import exp
-
 import numpy as np
 import pytest
 import sympy
 from laws.specimens import BUILT_IN, SPECIMENS, manual_rows
+from numpy import exp
 from scipy import integrate
 from sympy import Dummy, Rational, Symbol
 

@@ -1,5 +1,6 @@
-"""Past a limit comes a quick refusal. Each command runs under caps on memory and processor time."""
+"""Past a limit comes a quick refusal. The commands run under caps on memory and processor time."""
 
+import json
 import subprocess
 import sys
 
@@ -58,13 +59,35 @@ def cap():
     resource.setrlimit(resource.RLIMIT_CPU, (30, 30))
 
 
+# One process checks several files, since starting it takes longer than most refusals.
+CHECK_EACH = """
+import json, sys
+from click.testing import CliRunner
+from reliasym.cli import main
+for path in sys.argv[1:]:
+    result = CliRunner().invoke(main, ["check", path], catch_exceptions=False)
+    print(json.dumps([result.exit_code, result.stderr]), flush=True)
+"""
+LARGE = ("states", "rules")
+
+
 @pytest.mark.parametrize(
-    "name", [pytest.param(name, marks=[pytest.mark.slow] * (name == "states")) for name in CASES]
+    "names",
+    [
+        pytest.param([name for name in CASES if name not in LARGE], id="small"),
+        pytest.param(["rules"], id="rules"),
+        pytest.param(["states"], id="states", marks=pytest.mark.slow),
+    ],
 )
-def test_refusal(name, tmp_path):
-    (tmp_path / "m.toml").write_text(CASES[name] * (100_000_001 if name == "size" else 1))
-    command = [sys.executable, "-m", "reliasym", "check", tmp_path / "m.toml"]
+def test_refusal(names, tmp_path):
+    paths = [tmp_path / f"{number}.toml" for number in range(len(names))]
+    for name, path in zip(names, paths, strict=True):
+        path.write_text(CASES[name] * (100_000_001 if name == "size" else 1))
+    command = [sys.executable, "-c", CHECK_EACH, *paths]
     done = subprocess.run(command, capture_output=True, text=True, preexec_fn=cap, check=False)
-    assert done.returncode == 2, done.stderr[-500:]
-    assert "limit" in done.stderr or "too large" in done.stderr
-    assert len(done.stderr) < 1000
+    answers = list(map(json.loads, done.stdout.splitlines()))
+    assert len(answers) == len(names), f"stopped at {names[len(answers)]}: {done.stderr[-500:]}"
+    for name, (status, message) in zip(names, answers, strict=True):
+        assert status == 2, name
+        assert "limit" in message or "too large" in message, name
+        assert len(message) < 1000, name
