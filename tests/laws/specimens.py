@@ -33,7 +33,7 @@ class Reference:
         """The mean of a bounded function of an array, which may jump at the corners."""
         total = sum(p * function(time) for p, time in self.masses)
         for p, law in self.smooth:
-            levels = np.unique([0, 0.25, 0.5, 0.75, 1, *law.cdf(corners)])
+            levels = np.unique([0, 0.25, 0.5, 0.75, 1, *law.cdf(corners)]).clip(1e-15, 1 - 1e-15)
             pieces = integrate.tanhsinh(
                 lambda u, law=law: function(law.ppf(u)), levels[:-1], levels[1:], atol=1e-13, minlevel=5
             )

@@ -13,7 +13,7 @@ S2 failed: S3 @G
 S3 up: S0 @G !T, S4 @T !G, S1 lam !G
 S4 down: S0 2
 """
-QUICK = ("triangular", "geometric", "mixture", "lomax", "own hazard, by quadrature")
+QUICK = ("triangular", "mixture", "own hazard, by quadrature")
 NAMES = [name if name in QUICK else pytest.param(name, marks=pytest.mark.slow) for name in SPECIMENS]
 
 
