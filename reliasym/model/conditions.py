@@ -137,9 +137,6 @@ def violations(model: Declarations, case: str | None, given: Mapping[str, Expr])
     problems: list[Problem] = []
     free = {}
     for name, value in given.items():
-        if model.sizes.get(name, value) != value:  # callers rebuild the model first
-            stale = f"{name} is a size, and this graph is that for {name} = {model.sizes[name]}"
-            problems.append(Problem(stale, ("parameters", name)))
         try:
             free[Symbol(name)] = numeric(value, {})
         except InputError as error:
@@ -164,7 +161,10 @@ def violations(model: Declarations, case: str | None, given: Mapping[str, Expr])
 
 
 def require_admissible(model: Declarations, case: str | None, given: Mapping[str, Expr]) -> None:
-    """Raises if these values of the free parameters break a condition."""
+    """Raises if these values of the free parameters break a condition, or are for another graph."""
+    for name, size in model.sizes.items():
+        if given.get(name, size) != size:  # callers rebuild the model first
+            raise InputError(f"{name} is a size, and this graph is that for {name} = {size}")
     if problems := violations(model, case, given):
         raise InputError(*(problem.message for problem in problems))
 
