@@ -33,10 +33,12 @@ class Reference:
         """The mean of a bounded function of an array, which may jump at the corners."""
         total = sum(p * function(time) for p, time in self.masses)
         for p, law in self.smooth:
-            levels = np.unique([0, 0.25, 0.5, 0.75, 1, *law.cdf(corners)]).clip(1e-15, 1 - 1e-15)
-            pieces = integrate.tanhsinh(
-                lambda u, law=law: function(law.ppf(u)), levels[:-1], levels[1:], atol=1e-13, minlevel=5
-            )
+            cuts = np.unique(np.clip([0, *law.ppf([0.25, 0.5, 0.75]), *corners, np.inf], *law.support()))
+
+            def weighted(t, law=law):
+                return function(t) * np.exp(law.logpdf(t))  # SciPy's beta.pdf overflows beside 0
+
+            pieces = integrate.tanhsinh(weighted, cuts[:-1], cuts[1:], atol=1e-13, minlevel=5)
             total += p * pieces.integral.sum()
         return total
 
