@@ -77,9 +77,9 @@ def net(*terms: Value) -> Value:
         ahead = running + term
         taken = ahead - running
         lost = lost + ((running - (ahead - taken)) + (term - taken))
-        running, size = ahead, size + np.abs(term)
+        running, size = ahead, size + abs(term)
     exact = running + lost
-    return exact * (np.abs(exact) > 2.0**-53 * size)
+    return exact * (abs(exact) > 2.0**-53 * size)
 
 
 def total(*terms: Value) -> Value:

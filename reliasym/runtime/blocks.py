@@ -56,8 +56,8 @@ def read_arguments(
     fixed: dict[str, Any] = {}
     arrays = {}
     for name, domain in system.domains.items():
-        value = given[name]
-        if type(value) in (float, int) and DOMAINS[domain][0] <= value <= DOMAINS[domain][1]:
+        value, (low, high, _) = given[name], DOMAINS[domain]
+        if type(value) in (float, int) and low <= value <= high:
             fixed[name] = np.float64(value)
         elif value is None:
             if name not in system.needs or any(user in wanted or user == "*" for user in system.needs[name]):

@@ -31,9 +31,21 @@ def domain_test(value: str, domain: str) -> str:
         return f"({value} > 0) & (abs({value} - np.rint({value})) >= 1e-12 * {value})"
     low, high, _ = DOMAINS[domain]
     size = f"abs({value})" if domain == "no tie" else value
-    return f"({size} >= {low!r}) & ({size} <= {high!r})" + f" & ({size} == np.floor({size}))" * (
-        domain == "whole"
-    )
+    test = f"({size} >= {low!r}) & ({size} <= {high!r})"
+    return f"{test} & ({size} == np.floor({size}))" if domain == "whole" else test
+
+
+def input_tests(domains: Mapping[str, str]) -> Iterator[str]:
+    """Code that clears `ok` for a value outside its domain, given the code that reads each.
+
+    Most are rates, which take half the work together: the least is not negative, and their sum is finite.
+    """
+    rates = [value for value, domain in domains.items() if domain == "not negative"]
+    yield from (f"ok &= {domain_test(value, domains[value])}" for value in domains if value not in rates)
+    if rates:
+        yield f"least = {rates[0]}"
+        yield from (f"least = {rate} if {rate} < least else least" for rate in rates[1:])
+        yield f"ok &= (least >= 0) & ({' + '.join(rates)} < np.inf)"
 
 
 def tape_lines(tape: Tape, parameters: Mapping[str, str]) -> Iterator[str]:
@@ -81,7 +93,7 @@ def compiled_loop(system: System, tape: Tape, varied: Collection[str]) -> Any:
     inputs = [reads[name].removesuffix("[i]") for name in varied]
     outputs = [f"out{number}" for number in range(len(tape.results))]
     body = [
-        *(f"ok &= {domain_test(reads[name], system.domains[name])}" for name in varied),
+        *input_tests({reads[name]: system.domains[name] for name in varied}),
         *tape_lines(tape, reads),
         *(f"{output}[i] = v{place}" for output, place in zip(outputs, tape.results.values(), strict=True)),
     ]
