@@ -82,6 +82,25 @@ def run(_folder):
         [*rows, ["geometric mean", *[""] * 4, *means, ""]],
     )
     beside_lambdify(reliasym.load("cold_standby"))
+    on_all_cores()
+
+
+def on_all_cores():
+    """By the clock on the wall, for the first case of each paper."""
+    gains = []
+    for model in map(reliasym.load, PAPERS):
+        call = partial(
+            reliasym.evaluator(model, backend="numba").availability, **random_values(model, 4 * POINTS)
+        )
+
+        def elapsed(threads, call=call):
+            numba.set_num_threads(threads)
+            return min(repeat(call, number=1, repeat=3))
+
+        found = in_turns({"one": 1, "all": numba.config.NUMBA_NUM_THREADS}, elapsed, rounds=5)
+        gains.append(found["one"] / found["all"])
+    cores = numba.config.NUMBA_NUM_THREADS
+    print(f"On {cores} threads, Numba is {min(gains):.1f} to {max(gains):.1f} times as fast as on one.\n")
 
 
 def beside_lambdify(model):

@@ -65,14 +65,12 @@ def require(value: Value, domain: str, what: str) -> None:
     raise ValueError(f"{what} {rule}, but is {float(found)!r}")
 
 
-def net(*terms: Value) -> Value:
+def net(*terms: Any) -> Value:
     """A sum of mixed signs, without rounding error; 0 if it is within the rounding of its terms.
 
     So 1 - 0.7 - 0.3 is exactly 0, and not a tiny rate of either sign.
     """
-    running: Value = np.float64(0)
-    lost: Value = 0.0
-    size: Value = 0.0
+    running, lost, size = np.float64(0), 0.0, 0.0
     for term in terms:
         ahead = running + term
         taken = ahead - running

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .arguments import DOMAINS, MissingValueError, as_numbers, require
+from .distribution import Distribution
 from .process import Process, Reward
 from .steady.solver import failure_variance, long_run, time_to_failure
 from .values import Array, Value
@@ -47,6 +48,9 @@ class System(NamedTuple):
     solver: Callable[["System", Sequence[Any], Mapping[str, Any]], Found]  # for what the steps do not give
     engine: Callable[..., list[slice]] | None  # runs closed forms over long arrays
     plans: dict[Any, Any]  # what the engine has prepared
+
+
+Solver = Callable[[System, Sequence[Any], Mapping[str, Any]], Found]
 
 
 def read_arguments(
@@ -178,6 +182,22 @@ def block_values(system: System, wanted: Collection[Any], given: Mapping[str, An
     return found
 
 
+def combined_with_errors(
+    system: System, wanted: Sequence[str], parts: Mapping[str, Any], values: Mapping[str, Any]
+) -> dict[str, tuple[Value, Value]]:
+    """The value and error of measures that are formulas, from those of their parts, whose effects add up."""
+    centre = {name: value for name, (value, _) in parts.items()}
+    plain = system.combine(wanted, centre, **values)
+    errors: Found = dict.fromkeys(wanted, 0.0)
+    for part, (value, error) in parts.items():
+        moved = system.combine(wanted, centre | {part: value + error}, **values)
+        for name in wanted:  # an infinite value that does not move has no error
+            errors[name] = errors[name] + np.where(
+                moved[name] == plain[name], 0, np.abs(moved[name] - plain[name])
+            )
+    return {name: (plain[name], errors[name]) for name in wanted}
+
+
 def rewards_for(system: System, wanted: Sequence[Any], values: Mapping[str, Any]) -> dict[Any, Reward]:
     """The reward behind each wanted measure or share of time. The time to failure has none."""
     rewards = system.rewards(**values)
@@ -197,6 +217,37 @@ def by_solver(system: System, wanted: Sequence[Any], values: Mapping[str, Any]) 
     return found | dict(zip(chosen, long_run(process, list(chosen.values())) if chosen else (), strict=True))
 
 
+def point_by_point(system: System, solve: Solver, wanted: Sequence[Any], values: Mapping[str, Any]) -> Found:
+    """What a solver of single points gives in a block, whose axis comes last in each result."""
+    arrays = [part for value in values.values() for part in getattr(value, "parameters", [value])]
+    shape = np.broadcast_shapes(*map(np.shape, arrays))
+    found = []
+    for point in range(prod(shape)):
+        single = {
+            name: value.at(np.array(point))
+            if isinstance(value, Distribution)
+            else np.take(value, point, mode="clip")
+            for name, value in values.items()
+        }
+        found.append(solve(system, wanted, single))
+    table = np.array([[point[name] for name in wanted] for point in found], float)
+    return dict(zip(wanted, np.moveaxis(table, 0, -1) if shape else table[0], strict=True))
+
+
+def block_by_block(
+    system: System, solve: Solver, wanted: Sequence[Any], given: Mapping[str, Any]
+) -> dict[Any, Any]:
+    """What a solver of blocks gives, in the shape to which the parameters broadcast."""
+    fixed, arrays = read_arguments(system, wanted, given)
+    shape = common_shape(arrays)
+    results = {name: np.empty(prod(shape)) for name in wanted}
+    for part, block in blocks_of(system, arrays, system.block):
+        found = solve(system, wanted, with_derived(system, with_block(system, fixed, block)))
+        for name, result in results.items():
+            result[part] = found[name]
+    return {name: result.reshape(shape)[()] for name, result in results.items()}
+
+
 def measure_values(system: System, wanted: Collection[Any], given: Mapping[str, Any]) -> dict[Any, Any]:
     """The wanted measures, each in the shape to which the parameters broadcast."""
     fixed, arrays = read_arguments(system, wanted, given)
@@ -206,11 +257,9 @@ def measure_values(system: System, wanted: Collection[Any], given: Mapping[str, 
         return {name: np.float64(found[name]) for name in wanted}
     shape = common_shape(arrays)
     results = {name: np.empty(prod(shape)) for name in wanted}
-    spans = (
-        system.engine(system, fixed, arrays, results)
-        if system.engine and is_closed
-        else [slice(0, prod(shape))]
-    )
+    spans = [slice(0, prod(shape))]
+    if system.engine and is_closed:
+        spans = system.engine(system, fixed, arrays, results)
     for part, block in blocks_of(system, arrays, system.block, *spans) if spans else ():
         found = block_values(system, wanted, with_block(system, fixed, block), is_closed)
         for name, result in results.items():

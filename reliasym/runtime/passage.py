@@ -4,60 +4,59 @@ The first two are long-run measures of a changed process, so every solver gives 
 """
 
 from collections.abc import Mapping, Sequence
-from math import prod
 from typing import Any
 
 import numpy as np
 
 from .arguments import as_numbers
-from .blocks import Found, System, blocks_of, common_shape, read_arguments, with_block, with_derived
+from .blocks import Found, System, basic_measures, block_by_block
 from .process import Arc, Process, Reward, until_failure
 from .timelines import Methods, at_each_point
-from .transient.curves import Curve
+from .transient.curves import Curve, survival_rewards
 from .values import Array
 
+PHASES_OF_LIFE = ("before failure", "after failure")  # no measure's name has a space
 
-def long_run_of(
-    system: System, process: Process, rewards: Sequence[Reward], values: Mapping[str, Any]
-) -> list[Any]:
-    """By the model's own solver."""
-    named = {f"reward {number}": reward for number, reward in enumerate(rewards)}
-    changed = system._replace(process=lambda **_: process, rewards=lambda **_: named)
-    found = system.solver(changed, list(named), values)
-    return [found[name] for name in named]
+
+def renewed(process: Process) -> Process:
+    """The process that starts again after a mean time of 1 in a failed state."""
+    starts = process.initial.items()
+    restarts = [Arc(state, start, chance) for state in sorted(process.failed) for start, chance in starts]
+    return process._replace(arcs=[*until_failure(process).arcs, *restarts])
+
+
+def earlier_rewards(process: Process, rewards: Mapping[str, Reward]) -> dict[str, Reward]:
+    """On the renewed process: what is earned before failure, and the time before it and after."""
+    failed = set(process.failed)
+    numbers = [number for number, arc in enumerate(process.arcs) if arc.source not in failed]
+    earlier = {
+        name: Reward(
+            {state: weight for state, weight in states.items() if state not in failed},
+            {new: arcs[old] for new, old in enumerate(numbers) if old in arcs},
+        )
+        for name, (states, arcs) in rewards.items()
+    }
+    return earlier | dict(zip(PHASES_OF_LIFE, survival_rewards(process), strict=True))
 
 
 def totals_until_failure(system: System, wanted: Sequence[str], values: Mapping[str, Any]) -> Found:
-    """By renewal and reward: the process starts again after a mean time of 1 in a failed state."""
-    process, rewards = system.process(**values), system.rewards(**values)
-    failed, parts = set(process.failed), sorted({part for name in wanted for part in system.uses[name]})
-    numbers = [number for number, arc in enumerate(process.arcs) if arc.source not in failed]
-    restarts = [
-        Arc(state, start, chance) for state in sorted(failed) for start, chance in process.initial.items()
-    ]
-    renewed = process._replace(arcs=[*until_failure(process).arcs, *restarts])
-    working = [state for state in range(process.size) if state not in failed]
-    earlier = [
-        Reward(
-            {state: weight for state, weight in rewards[part].states.items() if state not in failed},
-            {new: rewards[part].arcs[old] for new, old in enumerate(numbers) if old in rewards[part].arcs},
-        )
-        for part in parts
-    ]
-    stays = [Reward(dict.fromkeys(states, 1.0), {}) for states in (working, failed)]
-    *earned, before, after = long_run_of(system, renewed, [*earlier, *stays], values)
-    averages = {
-        part: np.where(before > 0, rate / before, 0)[()] for part, rate in zip(parts, earned, strict=True)
-    }
+    """By renewal and reward."""
+    parts = sorted(basic_measures(system, wanted))
+    changed = system._replace(
+        process=lambda **point: renewed(system.process(**point)),
+        rewards=lambda **point: earlier_rewards(system.process(**point), system.rewards(**point)),
+    )
+    found = system.solver(changed, [*parts, *PHASES_OF_LIFE], values)
+    before, after = (found[name] for name in PHASES_OF_LIFE)
+    averages: Found = {part: np.where(before > 0, found[part] / before, 0)[()] for part in parts}
     averages |= system.combine([name for name in wanted if name not in averages], averages, **values)
     return {name: averages[name] * (before / after) for name in wanted}
 
 
-def failure_chances(system: System, wanted: Sequence[str], values: Mapping[str, Any]) -> Found:
-    """The long-run shares of the failed states, once they absorb."""
-    shares = [Reward(dict.fromkeys(system.states[name], 1.0), {}) for name in wanted]
-    found = long_run_of(system, until_failure(system.process(**values)), shares, values) if wanted else []
-    return dict(zip(wanted, found, strict=True))
+def failure_chances(system: System, wanted: Sequence[Any], values: Mapping[str, Any]) -> Found:
+    """The long-run shares of failed states, once they absorb."""
+    stopped = system._replace(process=lambda **point: until_failure(system.process(**point)))
+    return system.solver(stopped, wanted, values) if wanted else {}
 
 
 @np.errstate(all="ignore")
@@ -65,14 +64,10 @@ def passage_values(
     system: System, are_states: bool, wanted: Sequence[str], given: Mapping[str, Any]
 ) -> dict[str, Any]:
     """The totals of measures or the chances of failed states, shaped like the parameters."""
-    fixed, arrays = read_arguments(system, () if are_states else wanted, given)
-    shape, solve = common_shape(arrays), failure_chances if are_states else totals_until_failure
-    results = {name: np.empty(prod(shape)) for name in wanted}
-    for part, block in blocks_of(system, arrays, system.block):
-        found = solve(system, wanted, with_derived(system, with_block(system, fixed, block)))
-        for name, result in results.items():
-            result[part] = found[name]
-    return {name: result.reshape(shape)[()] for name, result in results.items()}
+    if not are_states:
+        return block_by_block(system, totals_until_failure, wanted, given)
+    shares = block_by_block(system, failure_chances, [("state", name) for name in wanted], given)
+    return {name: share for (_, name), share in shares.items()}
 
 
 def time_to_level(methods: Methods, process: Process, level: float, guess: float) -> float:
@@ -115,8 +110,9 @@ def life_values(system: System, methods: Methods, level: Any, given: Mapping[str
         mean = float(system.solver(system, ["mtsf"], values)["mtsf"])
         ever = 1.0
         if not mean < np.inf:
-            shares = [Reward(dict.fromkeys(process.failed, 1.0), {})]
-            mean, ever = 1.0, float(long_run_of(system, until_failure(process), shares, values)[0])
+            failed = set(process.failed)
+            ends = [("state", name) for name, nodes in system.states.items() if failed.intersection(nodes)]
+            mean, ever = 1.0, float(sum(failure_chances(system, ends, values).values()))
         found = [
             np.inf if ever <= 1 - x else time_to_level(methods, process, x, max(-mean * np.log(x), 1e-100))
             for x in chosen

@@ -62,6 +62,12 @@ def until_failure(process: Process) -> Process:
     return process._replace(arcs=arcs, failed=failed)
 
 
+def failure_count(process: Process) -> Reward:
+    """1 at each arc into a failed state."""
+    failed = set(process.failed)
+    return Reward({}, {number: 1.0 for number, arc in enumerate(process.arcs) if arc.target in failed})
+
+
 def arc_numbers(process: Process) -> list[list[int]]:
     """The numbers of the arcs out of each state."""
     numbers: list[list[int]] = [[] for _ in range(process.size)]

@@ -7,7 +7,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .arguments import as_numbers, require
-from .blocks import System, blocks_of, common_shape, read_arguments, with_block, with_derived
+from .blocks import (
+    System,
+    blocks_of,
+    combined_with_errors,
+    common_shape,
+    read_arguments,
+    with_block,
+    with_derived,
+)
 from .process import Process, Reward
 from .transient.curves import Curve
 from .transient.rates import earning_rates, hazard_rate
@@ -66,16 +74,9 @@ def linear_totals(
 ) -> dict[str, Curve]:
     """A measure linear in the rewards adds up to t times its value at their averages over (0, t]."""
     names, span = [name for name in wanted if name not in totals], np.where(t > 0, t, 1)
-    averages = {name: curve.value / span for name, curve in totals.items()}
-    centre = system.combine(names, averages, **values)
-    moved = [
-        system.combine(names, averages | {name: averages[name] + curve.error / span}, **values)
-        for name, curve in totals.items()
-    ]
-    return {
-        name: Curve(t * centre[name], t * sum(np.abs(shifted[name] - centre[name]) for shifted in moved))
-        for name in names
-    }
+    averages = {name: (value / span, error / span) for name, (value, error) in totals.items()}
+    found = combined_with_errors(system, names, averages, values)
+    return {name: Curve(t * value, t * error) for name, (value, error) in found.items()}
 
 
 @np.errstate(all="ignore")

@@ -135,3 +135,15 @@ def test_a_long_queue_with_a_phase_type_clock_that_keeps_its_age():
     assert reliasym.evaluator(queue(1500, "erlang(3, 3/T)")).empty() == pytest.approx(0.1, rel=1e-12)
     with pytest.raises(reliasym.TooLargeError, match="clock G keeps its age through too many states"):
         reliasym.evaluator(queue(1500))
+
+
+def test_results_up_to_the_first_failure_take_arrays():
+    """A life of rate a + b, which ends in one of two ways."""
+    ways = [{"to": "worn", "rate": "a"}, {"to": "struck", "rate": "b"}]
+    back = [{"to": "new", "rate": 1}]
+    states = {"new": {"status": "up", "transitions": ways}}
+    states |= {name: {"status": "failed", "transitions": back} for name in ("worn", "struck")}
+    module = by_sparse_solver(reliasym.Model("ways", parameters={"a": 1, "b": 3}, states=states))
+    a = np.array([[0.5, 1], [2, 9]])
+    assert_allclose(module.until_failure(a=a)["availability"], 1 / (a + 3), rtol=1e-13)
+    assert_allclose(module.failure_modes(a=a)["worn"], a / (a + 3), rtol=1e-13)

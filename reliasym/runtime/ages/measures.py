@@ -2,7 +2,6 @@
 
 import warnings
 from collections.abc import Mapping, Sequence
-from math import prod
 from typing import Any
 
 import numpy as np
@@ -10,14 +9,13 @@ import numpy as np
 from ..blocks import (
     Found,
     System,
-    blocks_of,
-    common_shape,
-    read_arguments,
+    basic_measures,
+    block_by_block,
+    combined_with_errors,
+    point_by_point,
     rewards_for,
-    with_block,
-    with_derived,
 )
-from ..process import Process, Reward, until_failure
+from ..process import Process, Reward, failure_count, until_failure
 from ..transient.curves import Curve, as_curves
 from ..values import AccuracyWarning, Array
 from .graph import LegGraph
@@ -35,34 +33,15 @@ def warn_if_missed(what: str, error: Array, size: Array) -> None:
         warnings.warn(message, AccuracyWarning, stacklevel=3)
 
 
-def at_point(process: Process, rewards: Sequence[Reward], point: int) -> tuple[Process, list[Reward]]:
-    """The same for one parameter point of a block."""
-
-    def taken(table: Mapping[int, Any]) -> dict[int, Any]:
-        return {key: np.take(value, point, mode="clip") for key, value in table.items()}
-
-    arcs = [arc._replace(weight=np.take(arc.weight, point, mode="clip")) for arc in process.arcs]
-    clocks = [clock.at(np.array(point)) for clock in process.clocks]
-    single = process._replace(initial=taken(process.initial), arcs=arcs, clocks=clocks)
-    return single, [Reward(taken(states), taken(counts)) for states, counts in rewards]
-
-
-def estimates(system: System, wanted: Sequence[Any], values: Mapping[str, Any]) -> dict[Any, Array]:
-    """[value or error, ...] of the MTSF, its variance, rewards or shares, for each point of a block."""
+def estimates(system: System, wanted: Sequence[Any], values: Mapping[str, Any]) -> Found:
+    """[value, error] of the MTSF, its variance, rewards or shares, at one parameter point."""
     process, chosen = system.process(**values), rewards_for(system, wanted, values)
-    arrays = [part for value in values.values() for part in getattr(value, "parameters", [value])]
-    shape = np.broadcast_shapes(*map(np.shape, arrays))
-    table = {name: np.empty((2, prod(shape))) for name in wanted}
-    for point in range(prod(shape)):
-        single, rewards = at_point(process, list(chosen.values()), point)
-        found: dict[Any, Array] = {}
-        if len(chosen) < len(wanted):
-            found["mtsf"], found["ttf_variance"] = lifetime_by_ages(single).T
-        if chosen:
-            found |= zip(chosen, unless_third_age(single, rewards).T, strict=True)
-        for name in wanted:
-            table[name][:, point] = found[name]
-    return {name: pair.reshape(2, *shape) for name, pair in table.items()}
+    found: Found = {}
+    if len(chosen) < len(wanted):
+        found["mtsf"], found["ttf_variance"] = lifetime_by_ages(process).T
+    if chosen:
+        found |= zip(chosen, unless_third_age(process, list(chosen.values())).T, strict=True)
+    return found
 
 
 def unless_third_age(process: Process, rewards: Sequence[Reward]) -> Array:
@@ -77,37 +56,25 @@ def unless_third_age(process: Process, rewards: Sequence[Reward]) -> Array:
 @np.errstate(all="ignore")
 def by_ages(system: System, wanted: Sequence[Any], values: Mapping[str, Any]) -> Found:
     """The wanted values of one block. Warns of those that miss the target."""
-    found = estimates(system, wanted, values)
+    found: dict[Any, Any] = point_by_point(system, estimates, wanted, values)
     for name, (value, error) in found.items():
         what = name if isinstance(name, str) else f"the share of state {name[1]}"
         warn_if_missed(what, np.asarray(error), np.where(error == 0, 0, abs(value)))
     return {name: pair[0][()] for name, pair in found.items()}
 
 
+def block_errors(system: System, wanted: Sequence[Any], values: Mapping[str, Any]) -> Found:
+    """The estimated absolute errors of the wanted measures in one block."""
+    basic = sorted(basic_measures(system, wanted))
+    found: dict[Any, Any] = point_by_point(system, estimates, basic, values)
+    found |= combined_with_errors(system, [name for name in wanted if name not in basic], found, values)
+    return {name: found[name][1] for name in wanted}
+
+
 @np.errstate(all="ignore")
 def error_values(system: System, given: Mapping[str, Any]) -> dict[str, Any]:
-    """The estimated absolute error of every measure. Those of a formula's parts add up in it."""
-    fixed, arrays = read_arguments(system, system.uses, given)
-    basic = sorted({part for parts in system.uses.values() for part in parts})
-    combined = [name for name in system.uses if name not in basic]
-    shape = common_shape(arrays)
-    results = {name: np.empty(prod(shape)) for name in system.uses}
-    for part, block in blocks_of(system, arrays, system.block):
-        values = with_derived(system, with_block(system, fixed, block))
-        found = estimates(system, basic, values)
-        centre = {name: pair[0] for name, pair in found.items()}
-        errors: dict[str, Any] = {name: pair[1] for name, pair in found.items()} | dict.fromkeys(
-            combined, 0.0
-        )
-        plain = system.combine(combined, centre, **values)
-        for name in basic:
-            moved = system.combine(combined, centre | {name: centre[name] + errors[name]}, **values)
-            for other in combined:
-                change = np.abs(moved[other] - plain[other])
-                errors[other] = errors[other] + np.where(moved[other] == plain[other], 0, change)
-        for name, result in results.items():
-            result[part] = errors[name]
-    return {name: result.reshape(shape)[()] for name, result in results.items()}
+    """The estimated absolute error of every measure."""
+    return block_by_block(system, block_errors, list(system.uses), given)
 
 
 def curves_by_ages(
@@ -163,9 +130,8 @@ def accumulated_by_ages(process: Process, rewards: Sequence[Reward], t: Array) -
 def survival_by_ages(process: Process, t: Array) -> tuple[Curve, Curve]:
     """The reliability and the unreliability at each time."""
     process = until_failure(process)
-    failures = {number: 1.0 for number, arc in enumerate(process.arcs) if arc.target in process.failed}
     graph = LegGraph(process, process.failed)
-    value, error = curves_by_ages(graph, [Reward({}, failures)], t, True, np.full(1, 0.03))
+    value, error = curves_by_ages(graph, [failure_count(process)], t, True, np.full(1, 0.03))
     value = np.clip(value + sum(process.initial.get(node, 0.0) for node in process.failed), 0, 1)
     table = np.array([np.hstack([1 - value, value]), np.tile(error, 2)])
     working, failed = checked_curves(table, t, np.ones(1))

@@ -2,14 +2,12 @@
 
 import warnings
 from collections.abc import Mapping, Sequence
-from math import prod
 from typing import Any
 
 import numpy as np
 from scipy.sparse.csgraph import connected_components, dijkstra
 
-from ..blocks import Found, System, by_solver, rewards_for
-from ..distribution import Distribution
+from ..blocks import Found, System, by_solver, point_by_point, rewards_for
 from ..process import Process, Reward, periods_of, until_failure
 from ..steady.balance import solve_balance
 from ..values import AccuracyWarning, Array
@@ -139,16 +137,4 @@ def sparse_point(system: System, wanted: Sequence[Any], values: Mapping[str, Any
 @np.errstate(all="ignore")
 def by_sparse_solver(system: System, wanted: Sequence[Any], values: Mapping[str, Any]) -> Found:
     """The wanted values of one block."""
-    arrays = [part for value in values.values() for part in getattr(value, "parameters", [value])]
-    shape = np.broadcast_shapes(*map(np.shape, arrays))
-    table = np.empty((len(wanted), prod(shape)))
-    for point in range(prod(shape)):
-        single = {
-            name: value.at(np.array(point))
-            if isinstance(value, Distribution)
-            else np.take(value, point, mode="clip")
-            for name, value in values.items()
-        }
-        found = sparse_point(system, wanted, single)
-        table[:, point] = [found[name] for name in wanted]
-    return dict(zip(wanted, table.reshape(len(wanted), *shape), strict=True))
+    return point_by_point(system, sparse_point, wanted, values)

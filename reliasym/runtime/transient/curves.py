@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..process import Process, Reward, until_failure
+from ..process import Process, Reward, failure_count, until_failure
 from ..values import AccuracyWarning, Array
 from .inversion import Goal
 from .markov import JumpChain, markov_values
@@ -33,7 +33,8 @@ def as_curves(table: Array) -> list[Curve]:
 
 def survival_rewards(process: Process) -> list[Reward]:
     """Rewards for not having failed, and for having failed."""
-    working = {j: 1.0 for j in range(process.size) if j not in process.failed}
+    failed = set(process.failed)
+    working = {j: 1.0 for j in range(process.size) if j not in failed}
     return [Reward(working, {}), Reward(dict.fromkeys(process.failed, 1.0), {})]
 
 
@@ -85,21 +86,25 @@ def with_simple_clocks(
     return process, rewards
 
 
+def unit_rewards(rewards: Sequence[Reward]) -> tuple[list[Reward], Array]:
+    """Gains and losses apart, with weights from 0 to 1; and their factors, as [part, reward]."""
+    parts, factors = [], []
+    for column, reward in enumerate(rewards):
+        weights = [float(weight) for table in reward for weight in table.values()]
+        for scale in sorted({max([0, *weights]), min([0, *weights])} - {0}):
+            tables = ({k: w / scale for k, w in table.items() if w / scale > 0} for table in reward)
+            parts.append(Reward(*tables))
+            factors.append(scale * (np.arange(len(rewards)) == column))
+    return parts, np.reshape(factors, (len(parts), len(rewards)))
+
+
 def by_renewal(
     process: Process, rewards: Sequence[Reward], t: Array, cumulative: bool, probability: bool
 ) -> Array:
-    """The rewards from the renewal equations, which take gains and losses apart and scaled to at most 1."""
+    """The rewards from the renewal equations."""
     if len(t):
         process, rewards = with_simple_clocks(process, rewards, t.max())
-    parts, factors = [], []
-    for column, (states, arcs) in enumerate(rewards):
-        tables = states, arcs if cumulative else {}
-        weights = [float(weight) for table in tables for weight in table.values()]
-        for scale in {max([0, *weights]), min([0, *weights])} - {0}:
-            parts.append(
-                Reward(*({k: w / scale for k, w in table.items() if w / scale > 0} for table in tables))
-            )
-            factors.append(scale * (np.arange(len(rewards)) == column))
+    parts, factors = unit_rewards([Reward(states, arcs if cumulative else {}) for states, arcs in rewards])
     if not parts or not len(t):
         return np.zeros((2, len(t), len(rewards)))
     goal = Goal(accuracy_target(process), probability, 1e-250 if cumulative else 1e-10)
@@ -134,8 +139,7 @@ def survival(process: Process, t: Array) -> tuple[Curve, Curve]:
     """The reliability at each time, and the unreliability, which is not computed from it."""
     process = until_failure(process)
     table, left = by_phases(process, survival_rewards(process), t, False)
-    failures = {number: 1.0 for number, arc in enumerate(process.arcs) if arc.target in process.failed}
-    value, error = by_renewal(process, [Reward({}, failures)], t[left], True, True)
+    value, error = by_renewal(process, [failure_count(process)], t[left], True, True)
     value = value + sum(process.initial.get(j, 0.0) for j in process.failed)
     table[:, left] = np.hstack([np.where(1 - value > error, 1 - value, 0), value]), np.tile(error, 2)
     working, failed = as_curves(np.minimum(table, 1))

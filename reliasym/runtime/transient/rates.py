@@ -5,12 +5,12 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ..process import Process, Reward, until_failure
+from ..process import Process, Reward, failure_count, until_failure
 from ..values import AccuracyWarning, Array
-from .curves import Curve, as_curves
+from .curves import Curve, as_curves, unit_rewards
 from .phases import expand_phases, expanded_size
 
-Solver = Callable[[Process, Sequence[Reward], Array], list[Curve]]
+CurveSolver = Callable[[Process, Sequence[Reward], Array], list[Curve]]
 
 # One-sided differences on five points, of the fourth order and of the third.
 SLOPE_WEIGHTS = np.array([[-25, 48, -36, 16, -3], [-22, 36, -18, 4, 0]]) / 12
@@ -19,7 +19,7 @@ RATE_TARGET = 1e-3
 
 
 def earning_rates(
-    occupying: Solver, accumulating: Solver, process: Process, rewards: Sequence[Reward], t: Array
+    occupying: CurveSolver, accumulating: CurveSolver, process: Process, rewards: Sequence[Reward], t: Array
 ) -> list[Curve]:
     """An arc with a rate earns while its state lasts. A clock's arc earns the slope of its total."""
 
@@ -34,7 +34,7 @@ def earning_rates(
         for number, weight in reward.arcs.items():
             if (arc := process.arcs[number]).clock is None:
                 stay[arc.source] = stay.get(arc.source, 0.0) + float(weight * arc.weight)
-        stays.append(stay)
+        stays.append(Reward(stay, {}))
     table = weighted_occupancy(occupying, process, stays, t)
     if columns := [column for column, reward in enumerate(rewards) if on_clocks(reward)]:
         firings = [Reward({}, on_clocks(rewards[column])) for column in columns]
@@ -42,21 +42,16 @@ def earning_rates(
     return as_curves(table)
 
 
-def weighted_occupancy(
-    occupying: Solver, process: Process, stays: Sequence[dict[int, float]], t: Array
+def weighted_occupancy(occupying: CurveSolver, process: Process, stays: Sequence[Reward], t: Array) -> Array:
+    """[value or error, time, reward], by a solver that takes weights from 0 to 1."""
+    parts, factors = unit_rewards(stays)
+    value, error = np.stack(occupying(process, parts, t), axis=-1) if parts else np.zeros((2, len(t), 0))
+    return np.array([value @ factors, error @ abs(factors)])
+
+
+def slopes_of_totals(
+    accumulating: CurveSolver, process: Process, rewards: Sequence[Reward], t: Array
 ) -> Array:
-    """[value or error, time, reward]. The solvers take weights from 0 to 1, so gains and losses go apart."""
-    table, parts, places = np.zeros((2, len(t), len(stays))), [], []
-    for column, stay in enumerate(stays):
-        for scale in sorted({max([0, *stay.values()]), min([0, *stay.values()])} - {0}):
-            parts.append(Reward({state: w / scale for state, w in stay.items() if w / scale > 0}, {}))
-            places.append((column, scale))
-    for (column, scale), curve in zip(places, occupying(process, parts, t) if parts else (), strict=True):
-        table[..., column] += scale * curve.value, abs(scale) * curve.error
-    return table
-
-
-def slopes_of_totals(accumulating: Solver, process: Process, rewards: Sequence[Reward], t: Array) -> Array:
     """[value or error, time, reward], just after each time, so firings at that very instant are left out.
 
     A longer step has less noise, and serves if it agrees with all the shorter ones (Lepski's rule).
@@ -86,12 +81,11 @@ def slopes_of_totals(accumulating: Solver, process: Process, rewards: Sequence[R
 
 
 def hazard_rate(
-    occupying: Solver, accumulating: Solver, process: Process, surviving: Curve, t: Array
+    occupying: CurveSolver, accumulating: CurveSolver, process: Process, surviving: Curve, t: Array
 ) -> Curve:
     """The density of the time to failure over the reliability; NaN where that is lost in its error."""
     process = until_failure(process)
-    failures = {number: 1.0 for number, arc in enumerate(process.arcs) if arc.target in process.failed}
-    (density,) = earning_rates(occupying, accumulating, process, [Reward({}, failures)], t)
+    (density,) = earning_rates(occupying, accumulating, process, [failure_count(process)], t)
     value = density.value / surviving.value
     error = (density.error + value * surviving.error) / surviving.value
     is_lost = ~(surviving.value > np.maximum(100 * surviving.error, 1e-290))
