@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .arguments import as_numbers
-from .blocks import Found, System, basic_measures, block_by_block
+from .blocks import Found, System, basic_measures, block_by_block, read_arguments
 from .process import Arc, Process, Reward, until_failure
 from .timelines import Methods, at_each_point
 from .transient.curves import Curve, survival_rewards
@@ -119,4 +119,4 @@ def life_values(system: System, methods: Methods, level: Any, given: Mapping[str
         ]
         return [Curve(np.array(found), np.zeros(len(found)))]
 
-    return at_each_point(system, (), 1, lives, levels, given)[0].value
+    return at_each_point(system, 1, lives, levels, *read_arguments(system, (), given))[0].value

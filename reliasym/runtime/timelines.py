@@ -1,6 +1,7 @@
 """Time-dependent measures over arrays of times and parameters."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from math import prod
 from typing import Any, NamedTuple
 
@@ -18,37 +19,44 @@ from .blocks import (
 )
 from .process import Process, Reward
 from .transient.curves import Curve
-from .transient.rates import earning_rates, hazard_rate
+from .transient.paired import paired_length, paired_rates, paired_survival, paired_totals
+from .transient.rates import CurveSolver, earning_rates, hazard_rate
 from .values import Array
 
 HAZARD = ("curve", "hazard")
 MOST_STATE_CURVES = 2000
+FEWEST_PAIRED = 4  # parameter points
+MOST_PAIRED_STATES = 75
+TIME = "the time"
 
 
 class Methods(NamedTuple):
     """The solvers in time that suit a model."""
 
     surviving: Callable[[Process, Array], tuple[Curve, Curve]]
-    occupying: Callable[[Process, Sequence[Reward], Array], list[Curve]]
-    accumulating: Callable[[Process, Sequence[Reward], Array], list[Curve]]
+    occupying: CurveSolver
+    accumulating: CurveSolver
+    earning: CurveSolver | None = None  # unless the rates of rewards come from those two
+
+
+PAIRED_METHODS = Methods(paired_survival, paired_rates, paired_totals, paired_rates)
 
 
 def point_curves(
     system: System, methods: Methods, wanted: Sequence[Any], values: Mapping[str, Any], t: Array
 ) -> dict[Any, Curve]:
-    """The wanted curves at one parameter point.
+    """The wanted curves at one parameter point, or with PAIRED_METHODS at a point for each time.
 
     They are "reliability", "unreliability", "point_availability" and ("curve", "hazard"); a measure's name
     for its total over (0, t]; ("point", name) for its rate; and ("state", name) for a state's probability.
     """
     process, rewards = system.process(**values), system.rewards(**values)
+    earning = methods.earning or partial(earning_rates, methods.occupying, methods.accumulating)
     curves: dict[Any, Curve] = {}
     if {"reliability", "unreliability", HAZARD}.intersection(wanted):
         curves["reliability"], curves["unreliability"] = methods.surviving(process, t)
     if HAZARD in wanted:
-        curves[HAZARD] = hazard_rate(
-            methods.occupying, methods.accumulating, process, curves["reliability"], t
-        )
+        curves[HAZARD] = hazard_rate(earning, process, curves["reliability"], t)
     if "point_availability" in wanted:
         (curves["point_availability"],) = methods.occupying(process, [rewards["availability"]], t)
     if states := [key for key in wanted if key[0] == "state"]:
@@ -58,11 +66,8 @@ def point_curves(
         keys = {name: name if is_total else ("point", name) for name in system.linear}
         names = [name for name, key in keys.items() if key in wanted]
         parts = [part for part in rewards if any(part in system.uses[name] for name in names)]
-        chosen, found = [rewards[part] for part in parts], []
-        if chosen and is_total:
-            found = methods.accumulating(process, chosen, t)
-        elif chosen:
-            found = earning_rates(methods.occupying, methods.accumulating, process, chosen, t)
+        solver = methods.accumulating if is_total else earning
+        found = solver(process, [rewards[part] for part in parts], t) if parts else []
         basic = dict(zip(parts, found, strict=True))
         basic |= linear_totals(system, names, basic, values, t if is_total else np.ones(len(t)))
         curves |= {keys[name]: basic[name] for name in names}
@@ -76,25 +81,23 @@ def linear_totals(
     names, span = [name for name in wanted if name not in totals], np.where(t > 0, t, 1)
     averages = {name: (value / span, error / span) for name, (value, error) in totals.items()}
     found = combined_with_errors(system, names, averages, values)
-    return {name: Curve(t * value, t * error) for name, (value, error) in found.items()}
+    return {name: Curve(t * value + 0.0, t * error) for name, (value, error) in found.items()}
 
 
 @np.errstate(all="ignore")
 def at_each_point(
     system: System,
-    measures: Sequence[str],
     count: int,
     solve: Callable[[Mapping[str, Any], Array], list[Curve]],
     times: Array,
-    given: Mapping[str, Any],
+    fixed: Mapping[str, Any],
+    arrays: Mapping[str, Array],
 ) -> list[Curve]:
-    """`count` curves in the shape to which the times and the parameters broadcast. `measures` need values."""
-    fixed, arrays = read_arguments(system, measures, given)
-    shape, grid = common_shape({"the time": times, **arrays}), common_shape(arrays)
+    """`count` curves in the shape to which the times and the parameters broadcast."""
+    shape, grid = common_shape({TIME: times, **arrays}), common_shape(arrays)
     times = np.broadcast_to(times, shape).ravel()
     table = np.empty((count, 2, times.size))
     if times.size:
-        require(times, "not negative", "the time")
         # Each parameter point is solved once, for all of its times.
         owners = np.broadcast_to(np.arange(prod(grid)).reshape(grid), shape).ravel()
         places = np.argsort(owners, kind="stable").reshape(prod(grid), -1)
@@ -102,6 +105,27 @@ def at_each_point(
             point = {name: array[0] for name, array in block.items()}
             table[..., place] = solve(with_derived(system, with_block(system, fixed, point)), times[place])
     return [Curve(value.reshape(shape)[()], error.reshape(shape)[()]) for value, error in table]
+
+
+@np.errstate(all="ignore")
+def in_pairs(
+    system: System, wanted: Sequence[Any], times: Array, fixed: Mapping[str, Any], arrays: Mapping[str, Array]
+) -> list[Curve] | None:
+    """The curves by PAIRED_METHODS, if those are the quicker."""
+    points, shape = prod(common_shape(arrays)), common_shape({TIME: times, **arrays})
+    if points < FEWEST_PAIRED or len(system.states) > MOST_PAIRED_STATES:
+        return None
+    _, first = next(blocks_of(system, arrays, FEWEST_PAIRED))
+    process = system.process(**with_derived(system, with_block(system, fixed, first)))
+    if not (length := paired_length(process, prod(shape) // points)):
+        return None
+    table = np.empty((len(wanted), 2, prod(shape)))
+    for part, block in blocks_of(system, {TIME: times, **arrays}, length):
+        t = block.pop(TIME)
+        values = with_derived(system, with_block(system, fixed, block))
+        curves = point_curves(system, PAIRED_METHODS, wanted, values, t)
+        table[..., part] = [curves[key] for key in wanted]
+    return [Curve(value.reshape(shape), error.reshape(shape)) for value, error in table]
 
 
 def curve_values(
@@ -113,8 +137,13 @@ def curve_values(
         curves = point_curves(system, methods, wanted, values, t)
         return [curves[key] for key in wanted]
 
-    measures = [key[1] if key[0] == "point" else key for key in wanted]
-    found = at_each_point(system, measures, len(wanted), solve, as_numbers("the time", time), given)
+    times = as_numbers(TIME, time)
+    fixed, arrays = read_arguments(system, [key[1] if key[0] == "point" else key for key in wanted], given)
+    if times.size:
+        require(times.ravel(), "not negative", TIME)
+    found = in_pairs(system, wanted, times, fixed, arrays) or at_each_point(
+        system, len(wanted), solve, times, fixed, arrays
+    )
     return dict(zip(wanted, found, strict=True))
 
 

@@ -13,7 +13,15 @@ import numpy as np
 from scipy.sparse import csr_array, diags_array
 
 from ..process import Process, Reward, until_failure
-from ..transient.curves import Curve, accumulated, as_curves, occupancy, survival, survival_rewards
+from ..transient.curves import (
+    Curve,
+    accumulated,
+    as_curves,
+    at_most_one,
+    occupancy,
+    survival,
+    survival_rewards,
+)
 from ..transient.markov import JumpChain, gains_of
 from ..values import AccuracyWarning, Array
 from .embedded import without_phase_clocks
@@ -161,23 +169,22 @@ def chain_values(process: Process, rewards: Sequence[Reward], t: Array, cumulati
 
 
 @np.errstate(all="ignore")
+def sparse_curves(process: Process, rewards: Sequence[Reward], t: Array, cumulative: bool) -> list[Curve]:
+    chain, copies = without_phase_clocks(process, rewards)
+    if not chain.clocks:
+        return chain_values(chain, copies, t, cumulative)
+    require_thin(process, NOT_PHASE_TYPE)
+    return accumulated(process, rewards, t) if cumulative else occupancy(process, rewards, t)
+
+
 def sparse_occupancy(process: Process, rewards: Sequence[Reward], t: Array) -> list[Curve]:
     """`occupancy` for a large process."""
-    chain, copies = without_phase_clocks(process, rewards)
-    if chain.clocks:
-        require_thin(process, NOT_PHASE_TYPE)
-        return occupancy(process, rewards, t)
-    return chain_values(chain, copies, t, False)
+    return sparse_curves(process, rewards, t, False)
 
 
-@np.errstate(all="ignore")
 def sparse_accumulated(process: Process, rewards: Sequence[Reward], t: Array) -> list[Curve]:
     """`accumulated` for a large process."""
-    chain, copies = without_phase_clocks(process, rewards)
-    if chain.clocks:
-        require_thin(process, NOT_PHASE_TYPE)
-        return accumulated(process, rewards, t)
-    return chain_values(chain, copies, t, True)
+    return sparse_curves(process, rewards, t, True)
 
 
 @np.errstate(all="ignore")
@@ -187,8 +194,4 @@ def sparse_survival(process: Process, t: Array) -> tuple[Curve, Curve]:
     if chain.clocks:
         require_thin(chain, NOT_PHASE_TYPE)
         return survival(process, t)
-    working, failed = (
-        Curve(np.minimum(value, 1), error)
-        for value, error in chain_values(chain, survival_rewards(chain), t, False)
-    )
-    return working, failed
+    return at_most_one(*chain_values(chain, survival_rewards(chain), t, False))

@@ -31,6 +31,13 @@ def as_curves(table: Array) -> list[Curve]:
     return [Curve(*columns) for columns in np.moveaxis(table, -1, 0).copy()]
 
 
+def at_most_one(working: Curve, failed: Curve) -> tuple[Curve, Curve]:
+    """The reliability and the unreliability, which rounding may have taken above 1."""
+    return Curve(np.minimum(working.value, 1), working.error), Curve(
+        np.minimum(failed.value, 1), failed.error
+    )
+
+
 def survival_rewards(process: Process) -> list[Reward]:
     """Rewards for not having failed, and for having failed."""
     failed = set(process.failed)
@@ -53,10 +60,7 @@ def markov_accumulated(process: Process, rewards: Sequence[Reward], t: Array) ->
 def markov_survival(process: Process, t: Array) -> tuple[Curve, Curve]:
     """`survival` for a process without clocks."""
     process = until_failure(process)
-    working, failed = markov_occupancy(process, survival_rewards(process), t)
-    return Curve(np.minimum(working.value, 1), working.error), Curve(
-        np.minimum(failed.value, 1), failed.error
-    )
+    return at_most_one(*markov_occupancy(process, survival_rewards(process), t))
 
 
 def by_phases(process: Process, rewards: Sequence[Reward], t: Array, cumulative: bool) -> tuple[Array, Array]:

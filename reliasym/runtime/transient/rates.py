@@ -80,12 +80,10 @@ def slopes_of_totals(
     return np.array([np.where(abs(value) < error, 0, value), error + abs(value) * (abs(value) < error)])
 
 
-def hazard_rate(
-    occupying: CurveSolver, accumulating: CurveSolver, process: Process, surviving: Curve, t: Array
-) -> Curve:
+def hazard_rate(earning: CurveSolver, process: Process, surviving: Curve, t: Array) -> Curve:
     """The density of the time to failure over the reliability; NaN where that is lost in its error."""
     process = until_failure(process)
-    (density,) = earning_rates(occupying, accumulating, process, [failure_count(process)], t)
+    (density,) = earning(process, [failure_count(process)], t)
     value = density.value / surviving.value
     error = (density.error + value * surviving.error) / surviving.value
     is_lost = ~(surviving.value > np.maximum(100 * surviving.error, 1e-290))
