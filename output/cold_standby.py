@@ -784,10 +784,21 @@ class _Distribution:
         raise NotImplementedError
 
 
+_Passage: TypeAlias = tuple[_Array, _Array]
+
+
 def _stochastic(matrix: _Array) -> _Array:
     """Scale each row to sum to one."""
     scaled: _Array = matrix / (matrix @ np.ones((matrix.shape[-1], 1)))
     return scaled
+
+
+def _uniformised(chain: _Array, step: _Array) -> _Array:
+    """I + Q step: one jump of the chain, when jumps come at the rate 1 / step."""
+    jump: _Array = chain * step[:, None, None]
+    diagonal = np.arange(chain.shape[-1])
+    jump[:, diagonal, diagonal] = 1 - jump.sum(axis=-1)
+    return jump
 
 
 def _poisson_weights(states: int) -> _Array:
@@ -817,6 +828,28 @@ def _power_series(jump: _Array, *series: _Array) -> list[_Array]:
             tally = tally @ powers[-1] + np.tensordot(group, low, 1)
         sums.append(tally)
     return sums
+
+
+def _in_series(first: _Passage, second: _Passage) -> _Passage:
+    """One delay and then another. A passage holds the time spent in each state, and the state at the end."""
+    return first[0] + first[1] @ second[0], _stochastic(first[1] @ second[1])
+
+
+def _short_step(chain: _Array, time: _Value) -> tuple[_Array, int]:
+    """A step, time / 2^n, in which no state expects more than one jump; and n."""
+    halvings = max(0, int((np.frexp(chain.sum(axis=-1).max(axis=-1))[1] + np.frexp(time)[1]).max()))
+    return np.ldexp(time * np.ones(len(chain)), -halvings), halvings
+
+
+def _fixed_passage(chain: _Array, time: _Value) -> _Passage:
+    """The passage of a fixed time."""
+    step, halvings = _short_step(chain, time)
+    weights = _poisson_weights(chain.shape[-1])
+    stay, end = _power_series(_uniformised(chain, step), _tail_sums(weights), weights)
+    passage = stay * step[:, None, None], end
+    for _ in range(halvings):
+        passage = _in_series(passage, passage)
+    return passage
 
 
 class _Wide:
@@ -988,6 +1021,12 @@ def _until_failure(process: _Process) -> _Process:
     arcs = [arc for arc in process.arcs if arc.source not in failed]
     arcs = [arc._replace(kept=()) if arc.target in failed else arc for arc in arcs]
     return process._replace(arcs=arcs, failed=failed)
+
+
+def _failure_count(process: _Process) -> _Reward:
+    """1 at each arc into a failed state."""
+    failed = set(process.failed)
+    return _Reward({}, {number: 1.0 for number, arc in enumerate(process.arcs) if arc.target in failed})
 
 
 def _arc_numbers(process: _Process) -> list[list[int]]:
@@ -1330,6 +1369,9 @@ class _System(NamedTuple):
     plans: dict[Any, Any]  # what the engine has prepared
 
 
+_Solver = Callable[[_System, Sequence[Any], Mapping[str, Any]], _Found]
+
+
 def _read_arguments(
     system: _System, wanted: Collection[str], given: Mapping[str, Any]
 ) -> tuple[dict[str, Any], dict[str, _Array]]:
@@ -1337,8 +1379,8 @@ def _read_arguments(
     fixed: dict[str, Any] = {}
     arrays = {}
     for name, domain in system.domains.items():
-        value = given[name]
-        if type(value) in (float, int) and _DOMAINS[domain][0] <= value <= _DOMAINS[domain][1]:
+        value, (low, high, _) = given[name], _DOMAINS[domain]
+        if type(value) in (float, int) and low <= value <= high:
             fixed[name] = np.float64(value)
         elif value is None:
             if name not in system.needs or any(user in wanted or user == "*" for user in system.needs[name]):
@@ -1459,6 +1501,22 @@ def _block_values(system: _System, wanted: Collection[Any], given: Mapping[str, 
     return found
 
 
+def _combined_with_errors(
+    system: _System, wanted: Sequence[str], parts: Mapping[str, Any], values: Mapping[str, Any]
+) -> dict[str, tuple[_Value, _Value]]:
+    """The value and error of measures that are formulas, from those of their parts, whose effects add up."""
+    centre = {name: value for name, (value, _) in parts.items()}
+    plain = system.combine(wanted, centre, **values)
+    errors: _Found = dict.fromkeys(wanted, 0.0)
+    for part, (value, error) in parts.items():
+        moved = system.combine(wanted, centre | {part: value + error}, **values)
+        for name in wanted:  # an infinite value that does not move has no error
+            errors[name] = errors[name] + np.where(
+                moved[name] == plain[name], 0, np.abs(moved[name] - plain[name])
+            )
+    return {name: (plain[name], errors[name]) for name in wanted}
+
+
 def _rewards_for(system: _System, wanted: Sequence[Any], values: Mapping[str, Any]) -> dict[Any, _Reward]:
     """The reward behind each wanted measure or share of time. The time to failure has none."""
     rewards = system.rewards(**values)
@@ -1478,6 +1536,20 @@ def _by_solver(system: _System, wanted: Sequence[Any], values: Mapping[str, Any]
     return found | dict(zip(chosen, _long_run(process, list(chosen.values())) if chosen else (), strict=True))
 
 
+def _block_by_block(
+    system: _System, solve: _Solver, wanted: Sequence[Any], given: Mapping[str, Any]
+) -> dict[Any, Any]:
+    """What a solver of blocks gives, in the shape to which the parameters broadcast."""
+    fixed, arrays = _read_arguments(system, wanted, given)
+    shape = _common_shape(arrays)
+    results = {name: np.empty(prod(shape)) for name in wanted}
+    for part, block in _blocks_of(system, arrays, system.block):
+        found = solve(system, wanted, _with_derived(system, _with_block(system, fixed, block)))
+        for name, result in results.items():
+            result[part] = found[name]
+    return {name: result.reshape(shape)[()] for name, result in results.items()}
+
+
 def _measure_values(system: _System, wanted: Collection[Any], given: Mapping[str, Any]) -> dict[Any, Any]:
     """The wanted measures, each in the shape to which the parameters broadcast."""
     fixed, arrays = _read_arguments(system, wanted, given)
@@ -1487,11 +1559,9 @@ def _measure_values(system: _System, wanted: Collection[Any], given: Mapping[str
         return {name: np.float64(found[name]) for name in wanted}
     shape = _common_shape(arrays)
     results = {name: np.empty(prod(shape)) for name in wanted}
-    spans = (
-        system.engine(system, fixed, arrays, results)
-        if system.engine and is_closed
-        else [slice(0, prod(shape))]
-    )
+    spans = [slice(0, prod(shape))]
+    if system.engine and is_closed:
+        spans = system.engine(system, fixed, arrays, results)
     for part, block in _blocks_of(system, arrays, system.block, *spans) if spans else ():
         found = _block_values(system, wanted, _with_block(system, fixed, block), is_closed)
         for name, result in results.items():
@@ -1622,9 +1692,17 @@ def _as_curves(table: _Array) -> list[_Curve]:
     return [_Curve(*columns) for columns in np.moveaxis(table, -1, 0).copy()]
 
 
+def _at_most_one(working: _Curve, failed: _Curve) -> tuple[_Curve, _Curve]:
+    """The reliability and the unreliability, which rounding may have taken above 1."""
+    return _Curve(np.minimum(working.value, 1), working.error), _Curve(
+        np.minimum(failed.value, 1), failed.error
+    )
+
+
 def _survival_rewards(process: _Process) -> list[_Reward]:
     """Rewards for not having failed, and for having failed."""
-    working = {j: 1.0 for j in range(process.size) if j not in process.failed}
+    failed = set(process.failed)
+    working = {j: 1.0 for j in range(process.size) if j not in failed}
     return [_Reward(working, {}), _Reward(dict.fromkeys(process.failed, 1.0), {})]
 
 
@@ -1643,13 +1721,79 @@ def _markov_accumulated(process: _Process, rewards: Sequence[_Reward], t: _Array
 def _markov_survival(process: _Process, t: _Array) -> tuple[_Curve, _Curve]:
     """`survival` for a process without clocks."""
     process = _until_failure(process)
-    working, failed = _markov_occupancy(process, _survival_rewards(process), t)
-    return _Curve(np.minimum(working.value, 1), working.error), _Curve(
-        np.minimum(failed.value, 1), failed.error
-    )
+    return _at_most_one(*_markov_occupancy(process, _survival_rewards(process), t))
 
 
-_Solver = Callable[[_Process, Sequence[_Reward], _Array], list[_Curve]]
+def _unit_rewards(rewards: Sequence[_Reward]) -> tuple[list[_Reward], _Array]:
+    """Gains and losses apart, with weights from 0 to 1; and their factors, as [part, reward]."""
+    parts, factors = [], []
+    for column, reward in enumerate(rewards):
+        weights = [float(weight) for table in reward for weight in table.values()]
+        for scale in sorted({max([0, *weights]), min([0, *weights])} - {0}):
+            tables = ({k: w / scale for k, w in table.items() if w / scale > 0} for table in reward)
+            parts.append(_Reward(*tables))
+            factors.append(scale * (np.arange(len(rewards)) == column))
+    return parts, np.reshape(factors, (len(parts), len(rewards)))
+
+
+_PAIRED_WORK = 6000  # times of a point, times entries of its matrix: past this its times had better share work
+
+
+_PAIRED_ENTRIES = 2**16  # of the matrices of one block
+
+
+def _paired_length(process: _Process, times_per_point: int) -> int:
+    """How many pairs of a point and a time make a block; 0 if this way does not serve."""
+    counts = (k for clock in process.clocks for _, series in clock.branches() for k, _ in series)
+    has_minimal_repair = any(arc.clock in arc.kept for arc in process.arcs)  # which phases cannot follow
+    if has_minimal_repair or any(map(np.ndim, counts)):
+        return 0
+    entries = _expanded_size(process) ** 2 + 30
+    return int(_PAIRED_ENTRIES / entries) if times_per_point * entries <= _PAIRED_WORK else 0
+
+
+def _state_course(chain: _Process, t: _Array) -> _Array:
+    """[time spent by t or probability at t, point, state]."""
+    rates, start = np.zeros((len(t), chain.size, chain.size)), np.zeros((len(t), 1, chain.size))
+    for arc in chain.arcs:
+        if arc.source != arc.target:
+            rates[:, arc.source, arc.target] += arc.weight
+    for state, chance in chain.initial.items():
+        start[:, 0, state] = chance
+    # Points go together only with those that need about as many squarings.
+    groups = np.maximum(np.frexp(rates.sum(axis=-1).max(axis=-1))[1] + np.frexp(t)[1], 0) // 8
+    course = np.empty((2, len(t), chain.size))
+    for chosen in (groups == group for group in np.unique(groups)):
+        course[:, chosen] = [(start[chosen] @ part)[:, 0] for part in _fixed_passage(rates[chosen], t[chosen])]
+    return course
+
+
+def _paired_rewards(process: _Process, rewards: Sequence[_Reward], t: _Array, cumulative: bool) -> list[_Curve]:
+    """What states and arcs earn up to each time, or the rate at which they earn then."""
+    chain, rewards = _expand_phases(process, rewards)
+    spent, present = _state_course(chain, t)
+    amounts, table = spent if cumulative else present, np.zeros((2, len(t), len(rewards)))
+    for column, (states, arcs) in enumerate(rewards):
+        firings = ((chain.arcs[k].source, weight * chain.arcs[k].weight) for k, weight in arcs.items())
+        for state, gain in (*states.items(), *firings):
+            term = gain * amounts[:, state]
+            table[..., column] += term, 1e-12 * abs(term)
+    return _as_curves(table)
+
+
+def _paired_rates(process: _Process, rewards: Sequence[_Reward], t: _Array) -> list[_Curve]:
+    return _paired_rewards(process, rewards, t, False)
+
+
+def _paired_totals(process: _Process, rewards: Sequence[_Reward], t: _Array) -> list[_Curve]:
+    return _paired_rewards(process, rewards, t, True)
+
+
+def _paired_survival(process: _Process, t: _Array) -> tuple[_Curve, _Curve]:
+    return _at_most_one(*_paired_rates(_until_failure(process), _survival_rewards(process), t))
+
+
+_CurveSolver = Callable[[_Process, Sequence[_Reward], _Array], list[_Curve]]
 
 
 _SLOPE_WEIGHTS = np.array([[-25, 48, -36, 16, -3], [-22, 36, -18, 4, 0]]) / 12
@@ -1662,7 +1806,7 @@ _RATE_TARGET = 1e-3
 
 
 def _earning_rates(
-    occupying: _Solver, accumulating: _Solver, process: _Process, rewards: Sequence[_Reward], t: _Array
+    occupying: _CurveSolver, accumulating: _CurveSolver, process: _Process, rewards: Sequence[_Reward], t: _Array
 ) -> list[_Curve]:
     """An arc with a rate earns while its state lasts. A clock's arc earns the slope of its total."""
 
@@ -1677,7 +1821,7 @@ def _earning_rates(
         for number, weight in reward.arcs.items():
             if (arc := process.arcs[number]).clock is None:
                 stay[arc.source] = stay.get(arc.source, 0.0) + float(weight * arc.weight)
-        stays.append(stay)
+        stays.append(_Reward(stay, {}))
     table = _weighted_occupancy(occupying, process, stays, t)
     if columns := [column for column, reward in enumerate(rewards) if on_clocks(reward)]:
         firings = [_Reward({}, on_clocks(rewards[column])) for column in columns]
@@ -1685,21 +1829,16 @@ def _earning_rates(
     return _as_curves(table)
 
 
-def _weighted_occupancy(
-    occupying: _Solver, process: _Process, stays: Sequence[dict[int, float]], t: _Array
+def _weighted_occupancy(occupying: _CurveSolver, process: _Process, stays: Sequence[_Reward], t: _Array) -> _Array:
+    """[value or error, time, reward], by a solver that takes weights from 0 to 1."""
+    parts, factors = _unit_rewards(stays)
+    value, error = np.stack(occupying(process, parts, t), axis=-1) if parts else np.zeros((2, len(t), 0))
+    return np.array([value @ factors, error @ abs(factors)])
+
+
+def _slopes_of_totals(
+    accumulating: _CurveSolver, process: _Process, rewards: Sequence[_Reward], t: _Array
 ) -> _Array:
-    """[value or error, time, reward]. The solvers take weights from 0 to 1, so gains and losses go apart."""
-    table, parts, places = np.zeros((2, len(t), len(stays))), [], []
-    for column, stay in enumerate(stays):
-        for scale in sorted({max([0, *stay.values()]), min([0, *stay.values()])} - {0}):
-            parts.append(_Reward({state: w / scale for state, w in stay.items() if w / scale > 0}, {}))
-            places.append((column, scale))
-    for (column, scale), curve in zip(places, occupying(process, parts, t) if parts else (), strict=True):
-        table[..., column] += scale * curve.value, abs(scale) * curve.error
-    return table
-
-
-def _slopes_of_totals(accumulating: _Solver, process: _Process, rewards: Sequence[_Reward], t: _Array) -> _Array:
     """[value or error, time, reward], just after each time, so firings at that very instant are left out.
 
     A longer step has less noise, and serves if it agrees with all the shorter ones (Lepski's rule).
@@ -1728,13 +1867,10 @@ def _slopes_of_totals(accumulating: _Solver, process: _Process, rewards: Sequenc
     return np.array([np.where(abs(value) < error, 0, value), error + abs(value) * (abs(value) < error)])
 
 
-def _hazard_rate(
-    occupying: _Solver, accumulating: _Solver, process: _Process, surviving: _Curve, t: _Array
-) -> _Curve:
+def _hazard_rate(earning: _CurveSolver, process: _Process, surviving: _Curve, t: _Array) -> _Curve:
     """The density of the time to failure over the reliability; NaN where that is lost in its error."""
     process = _until_failure(process)
-    failures = {number: 1.0 for number, arc in enumerate(process.arcs) if arc.target in process.failed}
-    (density,) = _earning_rates(occupying, accumulating, process, [_Reward({}, failures)], t)
+    (density,) = earning(process, [_failure_count(process)], t)
     value = density.value / surviving.value
     error = (density.error + value * surviving.error) / surviving.value
     is_lost = ~(surviving.value > np.maximum(100 * surviving.error, 1e-290))
@@ -1748,30 +1884,42 @@ _HAZARD = ("curve", "hazard")
 _MOST_STATE_CURVES = 2000
 
 
+_FEWEST_PAIRED = 4  # parameter points
+
+
+_MOST_PAIRED_STATES = 75
+
+
+_TIME = "the time"
+
+
 class _Methods(NamedTuple):
     """The solvers in time that suit a model."""
 
     surviving: Callable[[_Process, _Array], tuple[_Curve, _Curve]]
-    occupying: Callable[[_Process, Sequence[_Reward], _Array], list[_Curve]]
-    accumulating: Callable[[_Process, Sequence[_Reward], _Array], list[_Curve]]
+    occupying: _CurveSolver
+    accumulating: _CurveSolver
+    earning: _CurveSolver | None = None  # unless the rates of rewards come from those two
+
+
+_PAIRED_METHODS = _Methods(_paired_survival, _paired_rates, _paired_totals, _paired_rates)
 
 
 def _point_curves(
     system: _System, methods: _Methods, wanted: Sequence[Any], values: Mapping[str, Any], t: _Array
 ) -> dict[Any, _Curve]:
-    """The wanted curves at one parameter point.
+    """The wanted curves at one parameter point, or with PAIRED_METHODS at a point for each time.
 
     They are "reliability", "unreliability", "point_availability" and ("curve", "hazard"); a measure's name
     for its total over (0, t]; ("point", name) for its rate; and ("state", name) for a state's probability.
     """
     process, rewards = system.process(**values), system.rewards(**values)
+    earning = methods.earning or partial(_earning_rates, methods.occupying, methods.accumulating)
     curves: dict[Any, _Curve] = {}
     if {"reliability", "unreliability", _HAZARD}.intersection(wanted):
         curves["reliability"], curves["unreliability"] = methods.surviving(process, t)
     if _HAZARD in wanted:
-        curves[_HAZARD] = _hazard_rate(
-            methods.occupying, methods.accumulating, process, curves["reliability"], t
-        )
+        curves[_HAZARD] = _hazard_rate(earning, process, curves["reliability"], t)
     if "point_availability" in wanted:
         (curves["point_availability"],) = methods.occupying(process, [rewards["availability"]], t)
     if states := [key for key in wanted if key[0] == "state"]:
@@ -1781,11 +1929,8 @@ def _point_curves(
         keys = {name: name if is_total else ("point", name) for name in system.linear}
         names = [name for name, key in keys.items() if key in wanted]
         parts = [part for part in rewards if any(part in system.uses[name] for name in names)]
-        chosen, found = [rewards[part] for part in parts], []
-        if chosen and is_total:
-            found = methods.accumulating(process, chosen, t)
-        elif chosen:
-            found = _earning_rates(methods.occupying, methods.accumulating, process, chosen, t)
+        solver = methods.accumulating if is_total else earning
+        found = solver(process, [rewards[part] for part in parts], t) if parts else []
         basic = dict(zip(parts, found, strict=True))
         basic |= _linear_totals(system, names, basic, values, t if is_total else np.ones(len(t)))
         curves |= {keys[name]: basic[name] for name in names}
@@ -1797,34 +1942,25 @@ def _linear_totals(
 ) -> dict[str, _Curve]:
     """A measure linear in the rewards adds up to t times its value at their averages over (0, t]."""
     names, span = [name for name in wanted if name not in totals], np.where(t > 0, t, 1)
-    averages = {name: curve.value / span for name, curve in totals.items()}
-    centre = system.combine(names, averages, **values)
-    moved = [
-        system.combine(names, averages | {name: averages[name] + curve.error / span}, **values)
-        for name, curve in totals.items()
-    ]
-    return {
-        name: _Curve(t * centre[name], t * sum(np.abs(shifted[name] - centre[name]) for shifted in moved))
-        for name in names
-    }
+    averages = {name: (value / span, error / span) for name, (value, error) in totals.items()}
+    found = _combined_with_errors(system, names, averages, values)
+    return {name: _Curve(t * value + 0.0, t * error) for name, (value, error) in found.items()}
 
 
 @np.errstate(all="ignore")
 def _at_each_point(
     system: _System,
-    measures: Sequence[str],
     count: int,
     solve: Callable[[Mapping[str, Any], _Array], list[_Curve]],
     times: _Array,
-    given: Mapping[str, Any],
+    fixed: Mapping[str, Any],
+    arrays: Mapping[str, _Array],
 ) -> list[_Curve]:
-    """`count` curves in the shape to which the times and the parameters broadcast. `measures` need values."""
-    fixed, arrays = _read_arguments(system, measures, given)
-    shape, grid = _common_shape({"the time": times, **arrays}), _common_shape(arrays)
+    """`count` curves in the shape to which the times and the parameters broadcast."""
+    shape, grid = _common_shape({_TIME: times, **arrays}), _common_shape(arrays)
     times = np.broadcast_to(times, shape).ravel()
     table = np.empty((count, 2, times.size))
     if times.size:
-        _require(times, "not negative", "the time")
         # Each parameter point is solved once, for all of its times.
         owners = np.broadcast_to(np.arange(prod(grid)).reshape(grid), shape).ravel()
         places = np.argsort(owners, kind="stable").reshape(prod(grid), -1)
@@ -1832,6 +1968,27 @@ def _at_each_point(
             point = {name: array[0] for name, array in block.items()}
             table[..., place] = solve(_with_derived(system, _with_block(system, fixed, point)), times[place])
     return [_Curve(value.reshape(shape)[()], error.reshape(shape)[()]) for value, error in table]
+
+
+@np.errstate(all="ignore")
+def _in_pairs(
+    system: _System, wanted: Sequence[Any], times: _Array, fixed: Mapping[str, Any], arrays: Mapping[str, _Array]
+) -> list[_Curve] | None:
+    """The curves by PAIRED_METHODS, if those are the quicker."""
+    points, shape = prod(_common_shape(arrays)), _common_shape({_TIME: times, **arrays})
+    if points < _FEWEST_PAIRED or len(system.states) > _MOST_PAIRED_STATES:
+        return None
+    _, first = next(_blocks_of(system, arrays, _FEWEST_PAIRED))
+    process = system.process(**_with_derived(system, _with_block(system, fixed, first)))
+    if not (length := _paired_length(process, prod(shape) // points)):
+        return None
+    table = np.empty((len(wanted), 2, prod(shape)))
+    for part, block in _blocks_of(system, {_TIME: times, **arrays}, length):
+        t = block.pop(_TIME)
+        values = _with_derived(system, _with_block(system, fixed, block))
+        curves = _point_curves(system, _PAIRED_METHODS, wanted, values, t)
+        table[..., part] = [curves[key] for key in wanted]
+    return [_Curve(value.reshape(shape), error.reshape(shape)) for value, error in table]
 
 
 def _curve_values(
@@ -1843,8 +2000,13 @@ def _curve_values(
         curves = _point_curves(system, methods, wanted, values, t)
         return [curves[key] for key in wanted]
 
-    measures = [key[1] if key[0] == "point" else key for key in wanted]
-    found = _at_each_point(system, measures, len(wanted), solve, _as_numbers("the time", time), given)
+    times = _as_numbers(_TIME, time)
+    fixed, arrays = _read_arguments(system, [key[1] if key[0] == "point" else key for key in wanted], given)
+    if times.size:
+        _require(times.ravel(), "not negative", _TIME)
+    found = _in_pairs(system, wanted, times, fixed, arrays) or _at_each_point(
+        system, len(wanted), solve, times, fixed, arrays
+    )
     return dict(zip(wanted, found, strict=True))
 
 
@@ -1884,47 +2046,48 @@ def _transient_values(system: _System, methods: _Methods, time: Any, given: Mapp
     return value | {"error": error}
 
 
-def _long_run_of(
-    system: _System, process: _Process, rewards: Sequence[_Reward], values: Mapping[str, Any]
-) -> list[Any]:
-    """By the model's own solver."""
-    named = {f"reward {number}": reward for number, reward in enumerate(rewards)}
-    changed = system._replace(process=lambda **_: process, rewards=lambda **_: named)
-    found = system.solver(changed, list(named), values)
-    return [found[name] for name in named]
+_PHASES_OF_LIFE = ("before failure", "after failure")  # no measure's name has a space
+
+
+def _renewed(process: _Process) -> _Process:
+    """The process that starts again after a mean time of 1 in a failed state."""
+    starts = process.initial.items()
+    restarts = [_Arc(state, start, chance) for state in sorted(process.failed) for start, chance in starts]
+    return process._replace(arcs=[*_until_failure(process).arcs, *restarts])
+
+
+def _earlier_rewards(process: _Process, rewards: Mapping[str, _Reward]) -> dict[str, _Reward]:
+    """On the renewed process: what is earned before failure, and the time before it and after."""
+    failed = set(process.failed)
+    numbers = [number for number, arc in enumerate(process.arcs) if arc.source not in failed]
+    earlier = {
+        name: _Reward(
+            {state: weight for state, weight in states.items() if state not in failed},
+            {new: arcs[old] for new, old in enumerate(numbers) if old in arcs},
+        )
+        for name, (states, arcs) in rewards.items()
+    }
+    return earlier | dict(zip(_PHASES_OF_LIFE, _survival_rewards(process), strict=True))
 
 
 def _totals_until_failure(system: _System, wanted: Sequence[str], values: Mapping[str, Any]) -> _Found:
-    """By renewal and reward: the process starts again after a mean time of 1 in a failed state."""
-    process, rewards = system.process(**values), system.rewards(**values)
-    failed, parts = set(process.failed), sorted({part for name in wanted for part in system.uses[name]})
-    numbers = [number for number, arc in enumerate(process.arcs) if arc.source not in failed]
-    restarts = [
-        _Arc(state, start, chance) for state in sorted(failed) for start, chance in process.initial.items()
-    ]
-    renewed = process._replace(arcs=[*_until_failure(process).arcs, *restarts])
-    working = [state for state in range(process.size) if state not in failed]
-    earlier = [
-        _Reward(
-            {state: weight for state, weight in rewards[part].states.items() if state not in failed},
-            {new: rewards[part].arcs[old] for new, old in enumerate(numbers) if old in rewards[part].arcs},
-        )
-        for part in parts
-    ]
-    stays = [_Reward(dict.fromkeys(states, 1.0), {}) for states in (working, failed)]
-    *earned, before, after = _long_run_of(system, renewed, [*earlier, *stays], values)
-    averages = {
-        part: np.where(before > 0, rate / before, 0)[()] for part, rate in zip(parts, earned, strict=True)
-    }
+    """By renewal and reward."""
+    parts = sorted(_basic_measures(system, wanted))
+    changed = system._replace(
+        process=lambda **point: _renewed(system.process(**point)),
+        rewards=lambda **point: _earlier_rewards(system.process(**point), system.rewards(**point)),
+    )
+    found = system.solver(changed, [*parts, *_PHASES_OF_LIFE], values)
+    before, after = (found[name] for name in _PHASES_OF_LIFE)
+    averages: _Found = {part: np.where(before > 0, found[part] / before, 0)[()] for part in parts}
     averages |= system.combine([name for name in wanted if name not in averages], averages, **values)
     return {name: averages[name] * (before / after) for name in wanted}
 
 
-def _failure_chances(system: _System, wanted: Sequence[str], values: Mapping[str, Any]) -> _Found:
-    """The long-run shares of the failed states, once they absorb."""
-    shares = [_Reward(dict.fromkeys(system.states[name], 1.0), {}) for name in wanted]
-    found = _long_run_of(system, _until_failure(system.process(**values)), shares, values) if wanted else []
-    return dict(zip(wanted, found, strict=True))
+def _failure_chances(system: _System, wanted: Sequence[Any], values: Mapping[str, Any]) -> _Found:
+    """The long-run shares of failed states, once they absorb."""
+    stopped = system._replace(process=lambda **point: _until_failure(system.process(**point)))
+    return system.solver(stopped, wanted, values) if wanted else {}
 
 
 @np.errstate(all="ignore")
@@ -1932,14 +2095,10 @@ def _passage_values(
     system: _System, are_states: bool, wanted: Sequence[str], given: Mapping[str, Any]
 ) -> dict[str, Any]:
     """The totals of measures or the chances of failed states, shaped like the parameters."""
-    fixed, arrays = _read_arguments(system, () if are_states else wanted, given)
-    shape, solve = _common_shape(arrays), _failure_chances if are_states else _totals_until_failure
-    results = {name: np.empty(prod(shape)) for name in wanted}
-    for part, block in _blocks_of(system, arrays, system.block):
-        found = solve(system, wanted, _with_derived(system, _with_block(system, fixed, block)))
-        for name, result in results.items():
-            result[part] = found[name]
-    return {name: result.reshape(shape)[()] for name, result in results.items()}
+    if not are_states:
+        return _block_by_block(system, _totals_until_failure, wanted, given)
+    shares = _block_by_block(system, _failure_chances, [("state", name) for name in wanted], given)
+    return {name: share for (_, name), share in shares.items()}
 
 
 def _time_to_level(methods: _Methods, process: _Process, level: float, guess: float) -> float:
@@ -1982,15 +2141,16 @@ def _life_values(system: _System, methods: _Methods, level: Any, given: Mapping[
         mean = float(system.solver(system, ["mtsf"], values)["mtsf"])
         ever = 1.0
         if not mean < np.inf:
-            shares = [_Reward(dict.fromkeys(process.failed, 1.0), {})]
-            mean, ever = 1.0, float(_long_run_of(system, _until_failure(process), shares, values)[0])
+            failed = set(process.failed)
+            ends = [("state", name) for name, nodes in system.states.items() if failed.intersection(nodes)]
+            mean, ever = 1.0, float(sum(_failure_chances(system, ends, values).values()))
         found = [
             np.inf if ever <= 1 - x else _time_to_level(methods, process, x, max(-mean * np.log(x), 1e-100))
             for x in chosen
         ]
         return [_Curve(np.array(found), np.zeros(len(found)))]
 
-    return _at_each_point(system, (), 1, lives, levels, given)[0].value
+    return _at_each_point(system, 1, lives, levels, *_read_arguments(system, (), given))[0].value
 
 
 # The model again, as the library reads it.

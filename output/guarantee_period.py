@@ -1113,6 +1113,23 @@ def _in_series(first: _Passage, second: _Passage) -> _Passage:
     return first[0] + first[1] @ second[0], _stochastic(first[1] @ second[1])
 
 
+def _short_step(chain: _Array, time: _Value) -> tuple[_Array, int]:
+    """A step, time / 2^n, in which no state expects more than one jump; and n."""
+    halvings = max(0, int((np.frexp(chain.sum(axis=-1).max(axis=-1))[1] + np.frexp(time)[1]).max()))
+    return np.ldexp(time * np.ones(len(chain)), -halvings), halvings
+
+
+def _fixed_passage(chain: _Array, time: _Value) -> _Passage:
+    """The passage of a fixed time."""
+    step, halvings = _short_step(chain, time)
+    weights = _poisson_weights(chain.shape[-1])
+    stay, end = _power_series(_uniformised(chain, step), _tail_sums(weights), weights)
+    passage = stay * step[:, None, None], end
+    for _ in range(halvings):
+        passage = _in_series(passage, passage)
+    return passage
+
+
 def _exponential_passage(chain: _Array, rate: _Value) -> _Passage:
     """The passage of an exponential time: (rate I - Q)^-1, each pivot a sum of the remaining ways out."""
     size = chain.shape[-1] - 1
@@ -1337,6 +1354,12 @@ def _until_failure(process: _Process) -> _Process:
     arcs = [arc for arc in process.arcs if arc.source not in failed]
     arcs = [arc._replace(kept=()) if arc.target in failed else arc for arc in arcs]
     return process._replace(arcs=arcs, failed=failed)
+
+
+def _failure_count(process: _Process) -> _Reward:
+    """1 at each arc into a failed state."""
+    failed = set(process.failed)
+    return _Reward({}, {number: 1.0 for number, arc in enumerate(process.arcs) if arc.target in failed})
 
 
 def _arc_numbers(process: _Process) -> list[list[int]]:
@@ -1784,46 +1807,111 @@ def _expand_phases(process: _Process, rewards: Sequence[_Reward]) -> tuple[_Proc
 _FACTORIALS = np.cumprod([1.0, *range(1, 36)])
 
 
-class _Piecewise(NamedTuple):
-    """Functions on ordered panels: Legendre coefficients times the width, as [panel, degree, column]."""
+_NARROW = 6  # the most |z| for the power series
 
-    left: _Array
-    right: _Array
-    series: _Array
 
-    def errors(self) -> _Array:
-        """The estimated integral of the error on each panel."""
-        tail: _Array = abs(self.series[:, -2:]).sum(axis=1)
-        return tail
+_WIDE = 4  # the least |z| for the ends
 
-    def integral(self, ends: _Array) -> _Array:
-        """The integrals up to each end."""
-        if not len(self.left):
-            return np.zeros((len(ends), self.series.shape[-1]))
-        nodes, analysis = _lobatto_rule(24)
-        panel = np.maximum(np.searchsorted(self.left, ends) - 1, 0)
-        part = np.clip((ends - self.left[panel]) / (self.right - self.left)[panel], 0, 1)[:, None]
-        weights = part * (analysis[0] @ np.polynomial.legendre.legvander(2 * part * nodes - 1, 23))
-        before = np.cumsum(np.vstack([0 * self.series[0, 0], self.series[:, 0]]), axis=0)
-        tally: _Array = before[panel] + np.einsum("ik,ikc->ic", weights, self.series[panel])
-        return tally
 
-    def laplace(self, s: _Array) -> _Array:
-        """The integrals of exp(-s x) times each column, as [s, column]."""
-        reach = abs(s).max()
-        first, last = np.searchsorted(self.right, 1 / reach), np.count_nonzero(self.left * s.real.min() < 750)
-        # One Taylor series in s covers all the panels that lie close to zero.
-        x = self.left[:first, None] + (self.right - self.left)[:first, None] * _lobatto_rule(24)[0]
-        masses = (_moment_tables()[0] @ self.series[:first]).reshape(x.size, self.series.shape[-1])
-        near_zero = _in_pieces(_powers_of(reach * x.ravel(), 19) / _FACTORIALS[:19, None], masses)
-        tally = _in_pieces(near_zero.T, _powers_of(-s / reach, 19))
-        batch = 1 + 2**12 // len(s)
-        for start in range(first, last, batch):
-            part = slice(start, min(start + batch, last))
-            moments = _legendre_moments(s, self.left[part, None], self.right[part, None])
-            series = self.series[part].transpose(2, 1, 0).reshape(self.series.shape[-1], -1)
-            tally += _in_pieces(series, moments.reshape(-1, len(s)))
-        return tally.T
+def _laplace_of_panels(left: _Array, right: _Array, series: _Array, s: _Array) -> _Array:
+    """The integrals of exp(-s x) times the series, which are as in `Piecewise`."""
+    least, most = abs(s).min(), abs(s).max()
+    first, last = np.searchsorted(right, 1 / most), np.count_nonzero(left * s.real.min() < 750)
+    tally = _near_zero(left[:first], right[:first], series[:first], s)
+    left, right, series = left[first:last], right[first:last], series[first:last]
+    narrow = (right - left) * most <= 2 * _NARROW
+    wide = ~narrow & ((right - left) * least >= 2 * _WIDE)
+    for chosen, method in ((narrow, _by_power_series), (wide, _by_ends), (~narrow & ~wide, _by_moments)):
+        if chosen.any():
+            tally += method(left[chosen], right[chosen], series[chosen], s)
+    return tally
+
+
+def _near_zero(left: _Array, right: _Array, series: _Array, s: _Array) -> _Array:
+    """One Taylor series covers all the panels where |s x| is below 1."""
+    most = abs(s).max()
+    x = left[:, None] + (right - left)[:, None] * _lobatto_rule(24)[0]
+    masses = (_moment_tables()[0] @ series).reshape(x.size, series.shape[-1])
+    coefficients = _in_pieces(_powers_of(most * x.ravel(), 19) / _FACTORIALS[:19, None], masses)
+    return _in_pieces(coefficients.T, _powers_of(-s / most, 19))
+
+
+def _by_power_series(left: _Array, right: _Array, series: _Array, s: _Array) -> _Array:
+    """Each panel's series about its middle."""
+    most = abs(s).max()
+    scales = _powers_of(most * (right - left) / 2, 36).T
+    coefficients = (_moment_tables()[1].T @ series) * scales[..., None]
+    return _delayed_polynomials((left + right) / 2, coefficients, -s / most, s)
+
+
+def _by_ends(left: _Array, right: _Array, series: _Array, s: _Array) -> _Array:
+    """Integration by parts, which leaves the jump in each derivative at each edge."""
+    least = abs(s).min()
+    scales = _powers_of(2 / (least * (right - left)), 25)[1:].T
+    edges, places = np.unique(np.append(left, right), return_inverse=True)
+    jumps = np.zeros((len(edges), 25, series.shape[-1]), dtype=series.dtype)
+    for at, derivatives in zip(places.reshape(2, -1), _end_derivatives(), strict=True):
+        jumps[at, 1:] += (derivatives @ series) * scales[..., None]
+    return _delayed_polynomials(edges, jumps, least / s, s)
+
+
+def _delayed_polynomials(delays: _Array, coefficients: _Array, u: _Array, s: _Array) -> _Array:
+    """The sum over k of exp(-s delays[k]) times a polynomial in u, with coefficients[k, power, column]."""
+    _, count, columns = coefficients.shape
+    powers, batch = _powers_of(u, count), 1 + 2**14 // (len(s) * columns)
+    tally = np.zeros((columns, len(s)), dtype=np.result_type(coefficients, s))
+    for start in range(0, len(delays), batch):
+        part = slice(start, start + batch)
+        terms = _in_pieces(coefficients[part].transpose(0, 2, 1).reshape(-1, count), powers)
+        tally += (terms.reshape(-1, columns, len(s)) * np.exp(-s * delays[part, None, None])).sum(axis=0)
+    return tally
+
+
+def _by_moments(left: _Array, right: _Array, series: _Array, s: _Array) -> _Array:
+    """For panels that are narrow at some values of s, and wide at others."""
+    batch, tally = 1 + 2**12 // len(s), np.zeros((series.shape[-1], len(s)), dtype=np.result_type(series, s))
+    for start in range(0, len(left), batch):
+        part = slice(start, start + batch)
+        moments = _legendre_moments(s, left[part, None], right[part, None])
+        coefficients = series[part].transpose(2, 1, 0).reshape(series.shape[-1], -1)
+        tally += _in_pieces(coefficients, moments.reshape(-1, len(s)))
+    return tally
+
+
+def _legendre_moments(s: _Array, left: _Array, right: _Array) -> _Array:
+    """The mean of exp(-s x) times each Legendre polynomial of a panel, as [degree, panel, s].
+
+    They are Bessel functions: by their recurrence where z is large, and else by their series.
+    """
+    z, first, last = s * ((right - left) / 2), np.exp(-s * left), np.exp(-s * right)
+    moments, narrow = np.empty((24, *z.shape), dtype=z.dtype), abs(z) < _NARROW
+    inverse = 1 / np.where(narrow, _NARROW, z)
+    moments[0] = (first - last) / 2 * inverse
+    moments[1] = (moments[0] - (first + last) / 2) * inverse
+    for k in range(1, 23):
+        np.multiply((2 * k + 1) * inverse, moments[k], out=moments[k + 1])
+        moments[k + 1] += moments[k - 1]
+    series = _in_pieces(_moment_tables()[1], _powers_of(-z[narrow], 36))
+    moments[:, narrow] = series * (first[narrow] * np.exp(-z[narrow]))
+    return moments
+
+
+@cache
+def _end_derivatives() -> tuple[_Array, _Array]:
+    """Half of each derivative of each Legendre polynomial, as [order, degree]: at -1, and less that at 1."""
+    order, degree = np.ogrid[:24, :24]
+    at_one = np.cumprod(
+        np.where(order, (degree + order) * (degree - order + 1) / np.maximum(2 * order, 1), 0.5), axis=0
+    )
+    return at_one * (-1) ** (order + degree), -at_one
+
+
+@cache
+def _moment_tables() -> tuple[_Array, _Array]:
+    """Weights times Legendre polynomials, as [node, degree]; and the mean of each times x^n / n!."""
+    nodes, analysis = _lobatto_rule(24)
+    rule = analysis[0, :, None] * np.polynomial.legendre.legvander(2 * nodes - 1, 23)
+    return rule, rule.T @ np.vander(2 * nodes - 1, 36, increasing=True) / _FACTORIALS
 
 
 def _in_pieces(matrix: _Array, other: _Array) -> _Array:
@@ -1844,81 +1932,12 @@ def _in_pieces(matrix: _Array, other: _Array) -> _Array:
 
 def _powers_of(x: _Array, count: int) -> _Array:
     """x^n, as [n, x]. Each product doubles the number of rows."""
-    rows = np.ones((count, len(x)), dtype=x.dtype)
-    for known in 2 ** np.arange((count - 1).bit_length()):
+    rows, known = np.empty((count, len(x)), dtype=x.dtype), 1
+    rows[0] = 1
+    while known < count:
         np.multiply(rows[: min(known, count - known)], rows[known - 1] * x, out=rows[known : 2 * known])
+        known *= 2
     return rows
-
-
-@cache
-def _moment_tables() -> tuple[_Array, _Array]:
-    """Weights times Legendre polynomials, as [node, degree]; and the mean of each times x^n / n!."""
-    nodes, analysis = _lobatto_rule(24)
-    rule = analysis[0, :, None] * np.polynomial.legendre.legvander(2 * nodes - 1, 23)
-    return rule, rule.T @ np.vander(2 * nodes - 1, 36, increasing=True) / _FACTORIALS
-
-
-def _legendre_moments(s: _Array, left: _Array, right: _Array) -> _Array:
-    """The mean of exp(-s x) times each Legendre polynomial of a panel, as [degree, panel, s].
-
-    They are Bessel functions: by their recurrence where s x varies much over the panel, else by their series.
-    """
-    z = s * ((right - left) / 2)
-    moments, slow = np.empty((24, *z.shape), dtype=z.dtype), abs(z) < 6
-    # The panels are mostly in order of width, so that each way has a run of them.
-    narrow, wide = (
-        slice(rows[0], rows[-1] + 1) if len(rows := np.flatnonzero(chosen.any(axis=1))) else None
-        for chosen in (slow, ~slow)
-    )
-    if wide:
-        first, last, inverse, table = (
-            np.exp(-s * left[wide]),
-            np.exp(-s * right[wide]),
-            1 / z[wide],
-            moments[:, wide],
-        )
-        table[0] = (first - last) / 2 * inverse
-        table[1] = (table[0] - (first + last) / 2) * inverse
-        for k in range(1, 23):
-            np.multiply((2 * k + 1) * inverse, table[k], out=table[k + 1])
-            table[k + 1] += table[k - 1]
-    if narrow:
-        near = np.where(slow[narrow], z[narrow], 0)
-        series = _in_pieces(_moment_tables()[1], _powers_of(-near.ravel(), 36)).reshape(24, *near.shape)
-        np.multiply(
-            series, np.exp(-s * left[narrow]) * np.exp(-near), out=moments[:, narrow], where=slow[narrow]
-        )
-    return moments
-
-
-def _interpolated(function: Callable[[_Array], _Array], left: _Array, right: _Array) -> _Piecewise:
-    """Interpolate a function that takes x as [panel, node] and returns [panel, node, column]."""
-    nodes, analysis = _lobatto_rule(24)
-    width = (right - left)[:, None]
-    x = _inside_panels(left[:, None] + width * nodes, left[:, None], right[:, None])
-    return _Piecewise(left, right, analysis @ (function(x) * width[..., None]))
-
-
-def _fit_piecewise(
-    function: Callable[[_Array], _Array],
-    left: _Array,
-    right: _Array,
-    tolerance: Callable[[_Piecewise], _Array],
-    budget: int,
-) -> _Piecewise:
-    """Halve panels until the error of each is within its tolerance, or there would be more than `budget`."""
-    fit = _interpolated(function, left, right)
-    while True:
-        split = (fit.errors() > tolerance(fit)).any(axis=1) & (fit.right - fit.left > 1e-13 * abs(fit.left))
-        if not split.any() or len(split) + split.sum() > budget:
-            return fit
-        a, b = fit.left[split], fit.right[split]
-        middle = np.where((a > 0) & (b > 3 * a), np.sqrt(a) * np.sqrt(b), (a + b) / 2)
-        halves = _interpolated(function, np.append(a, middle), np.append(middle, b))
-        order = np.argsort(np.append(fit.left[~split], halves.left))
-        fit = _Piecewise(
-            *(np.concatenate([old[~split], new])[order] for old, new in zip(fit, halves, strict=True))
-        )
 
 
 _HALVINGS = 3  # from a step of 1/4
@@ -2047,6 +2066,9 @@ class _System(NamedTuple):
     plans: dict[Any, Any]  # what the engine has prepared
 
 
+_Solver = Callable[[_System, Sequence[Any], Mapping[str, Any]], _Found]
+
+
 def _read_arguments(
     system: _System, wanted: Collection[str], given: Mapping[str, Any]
 ) -> tuple[dict[str, Any], dict[str, _Array]]:
@@ -2054,8 +2076,8 @@ def _read_arguments(
     fixed: dict[str, Any] = {}
     arrays = {}
     for name, domain in system.domains.items():
-        value = given[name]
-        if type(value) in (float, int) and _DOMAINS[domain][0] <= value <= _DOMAINS[domain][1]:
+        value, (low, high, _) = given[name], _DOMAINS[domain]
+        if type(value) in (float, int) and low <= value <= high:
             fixed[name] = np.float64(value)
         elif value is None:
             if name not in system.needs or any(user in wanted or user == "*" for user in system.needs[name]):
@@ -2176,6 +2198,22 @@ def _block_values(system: _System, wanted: Collection[Any], given: Mapping[str, 
     return found
 
 
+def _combined_with_errors(
+    system: _System, wanted: Sequence[str], parts: Mapping[str, Any], values: Mapping[str, Any]
+) -> dict[str, tuple[_Value, _Value]]:
+    """The value and error of measures that are formulas, from those of their parts, whose effects add up."""
+    centre = {name: value for name, (value, _) in parts.items()}
+    plain = system.combine(wanted, centre, **values)
+    errors: _Found = dict.fromkeys(wanted, 0.0)
+    for part, (value, error) in parts.items():
+        moved = system.combine(wanted, centre | {part: value + error}, **values)
+        for name in wanted:  # an infinite value that does not move has no error
+            errors[name] = errors[name] + np.where(
+                moved[name] == plain[name], 0, np.abs(moved[name] - plain[name])
+            )
+    return {name: (plain[name], errors[name]) for name in wanted}
+
+
 def _rewards_for(system: _System, wanted: Sequence[Any], values: Mapping[str, Any]) -> dict[Any, _Reward]:
     """The reward behind each wanted measure or share of time. The time to failure has none."""
     rewards = system.rewards(**values)
@@ -2195,6 +2233,20 @@ def _by_solver(system: _System, wanted: Sequence[Any], values: Mapping[str, Any]
     return found | dict(zip(chosen, _long_run(process, list(chosen.values())) if chosen else (), strict=True))
 
 
+def _block_by_block(
+    system: _System, solve: _Solver, wanted: Sequence[Any], given: Mapping[str, Any]
+) -> dict[Any, Any]:
+    """What a solver of blocks gives, in the shape to which the parameters broadcast."""
+    fixed, arrays = _read_arguments(system, wanted, given)
+    shape = _common_shape(arrays)
+    results = {name: np.empty(prod(shape)) for name in wanted}
+    for part, block in _blocks_of(system, arrays, system.block):
+        found = solve(system, wanted, _with_derived(system, _with_block(system, fixed, block)))
+        for name, result in results.items():
+            result[part] = found[name]
+    return {name: result.reshape(shape)[()] for name, result in results.items()}
+
+
 def _measure_values(system: _System, wanted: Collection[Any], given: Mapping[str, Any]) -> dict[Any, Any]:
     """The wanted measures, each in the shape to which the parameters broadcast."""
     fixed, arrays = _read_arguments(system, wanted, given)
@@ -2204,11 +2256,9 @@ def _measure_values(system: _System, wanted: Collection[Any], given: Mapping[str
         return {name: np.float64(found[name]) for name in wanted}
     shape = _common_shape(arrays)
     results = {name: np.empty(prod(shape)) for name in wanted}
-    spans = (
-        system.engine(system, fixed, arrays, results)
-        if system.engine and is_closed
-        else [slice(0, prod(shape))]
-    )
+    spans = [slice(0, prod(shape))]
+    if system.engine and is_closed:
+        spans = system.engine(system, fixed, arrays, results)
     for part, block in _blocks_of(system, arrays, system.block, *spans) if spans else ():
         found = _block_values(system, wanted, _with_block(system, fixed, block), is_closed)
         for name, result in results.items():
@@ -2220,6 +2270,297 @@ def _share_values(system: _System, given: Mapping[str, Any]) -> dict[str, Any]:
     """The long-run share of time in each state."""
     shares = _measure_values(system, dict.fromkeys(("state", name) for name in system.states), given)
     return {name: share for (_, name), share in shares.items()}
+
+
+class _Piecewise(NamedTuple):
+    """Functions on ordered panels: Legendre coefficients times the width, as [panel, degree, column]."""
+
+    left: _Array
+    right: _Array
+    series: _Array
+
+    def errors(self) -> _Array:
+        """The estimated integral of the error on each panel."""
+        tail: _Array = abs(self.series[:, -2:]).sum(axis=1)
+        return tail
+
+    def integral(self, ends: _Array) -> _Array:
+        """The integrals up to each end."""
+        if not len(self.left):
+            return np.zeros((len(ends), self.series.shape[-1]))
+        nodes, analysis = _lobatto_rule(24)
+        panel = np.maximum(np.searchsorted(self.left, ends) - 1, 0)
+        part = np.clip((ends - self.left[panel]) / (self.right - self.left)[panel], 0, 1)[:, None]
+        weights = part * (analysis[0] @ np.polynomial.legendre.legvander(2 * part * nodes - 1, 23))
+        before = np.cumsum(np.vstack([0 * self.series[0, 0], self.series[:, 0]]), axis=0)
+        tally: _Array = before[panel] + np.einsum("ik,ikc->ic", weights, self.series[panel])
+        return tally
+
+    def laplace(self, s: _Array) -> _Array:
+        """The integrals of exp(-s x) times each column, as [s, column]."""
+        return _laplace_of_panels(self.left, self.right, self.series, s).T
+
+
+def _interpolated(function: Callable[[_Array], _Array], left: _Array, right: _Array) -> _Piecewise:
+    """Interpolate a function that takes x as [panel, node] and returns [panel, node, column]."""
+    nodes, analysis = _lobatto_rule(24)
+    width = (right - left)[:, None]
+    x = _inside_panels(left[:, None] + width * nodes, left[:, None], right[:, None])
+    return _Piecewise(left, right, analysis @ (function(x) * width[..., None]))
+
+
+def _fit_piecewise(
+    function: Callable[[_Array], _Array],
+    left: _Array,
+    right: _Array,
+    tolerance: Callable[[_Piecewise], _Array],
+    budget: int,
+) -> _Piecewise:
+    """Halve panels until the error of each is within its tolerance, or there would be more than `budget`."""
+    fit = _interpolated(function, left, right)
+    while True:
+        split = (fit.errors() > tolerance(fit)).any(axis=1) & (fit.right - fit.left > 1e-13 * abs(fit.left))
+        if not split.any() or len(split) + split.sum() > budget:
+            return fit
+        a, b = fit.left[split], fit.right[split]
+        middle = np.where((a > 0) & (b > 3 * a), np.sqrt(a) * np.sqrt(b), (a + b) / 2)
+        halves = _interpolated(function, np.append(a, middle), np.append(middle, b))
+        order = np.argsort(np.append(fit.left[~split], halves.left))
+        fit = _Piecewise(
+            *(np.concatenate([old[~split], new])[order] for old, new in zip(fit, halves, strict=True))
+        )
+
+
+_InnerRates: TypeAlias = Mapping[tuple[int, int], _Value]
+
+
+_Integrals: TypeAlias = tuple[list[_Value], list[list[_Value]]]
+
+
+def _closed_integrals(clock: _Distribution, chain: _Array, power: int) -> _Array | None:
+    """A lone clock's integrals in closed form. A slow leak into a copy of the chain weights them by t."""
+    size, leak = chain.shape[-1] - 1, 2.0**-200
+    if power:
+        doubled = np.zeros((len(chain), 2 * size + 1, 2 * size + 1))
+        doubled[:, :size, :size], doubled[:, :size, -1] = chain[:, :-1, :-1], chain[:, :-1, -1]
+        doubled[:, :size, size:-1], doubled[:, size:, size:] = leak * np.eye(size), chain
+        chain = doubled
+    passage = clock.across(chain)
+    if passage is None:
+        return None
+    return np.stack([matrix[:, 0, -size - 1 : -1] / leak**power for matrix in passage], axis=1)
+
+
+def _block_shape(clocks: Sequence[_Distribution], exits: Sequence[_Value], inner: _InnerRates) -> tuple[int, ...]:
+    """() for one parameter point, and (n,) for a block of n."""
+    values = [*exits, *inner.values(), *(parameter for clock in clocks for parameter in clock.parameters)]
+    return np.broadcast_shapes(*{np.shape(value) for value in values})
+
+
+def _chain_integrals(
+    clocks: Sequence[_Distribution], exits: Sequence[_Value], inner: _InnerRates, power: int
+) -> _Integrals:
+    """The integrals by matrices or by quadrature, a few points at a time to bound the memory."""
+    shape = _block_shape(clocks, exits, inner)
+    count, size = shape[0] if shape else 1, len(exits)
+    result = np.empty((count, len(clocks) + 1, size))
+    chunk, fine_chunk = 1 + 2**16 // (size + 1) ** 2, 1 + 2**15 // ((size + 1) * (size + 48))
+    for start in range(0, count, chunk):
+        points = np.arange(start, min(start + chunk, count))
+        chain = _chain_of(exits, inner, points)
+        closed = _closed_integrals(clocks[0].at(points), chain, power) if len(clocks) == 1 else None
+        if closed is not None:
+            result[points] = closed
+            continue
+        if all(clock.is_smooth() for clock in clocks):
+            doubtful = []
+            for part in np.array_split(points, -(-len(points) // fine_chunk)):
+                result[part], left = _smooth_integrals(
+                    [c.at(part) for c in clocks], chain[part - start], power
+                )
+                doubtful.append(part[left])
+            points = np.concatenate(doubtful)
+        for first in range(0, len(points), fine_chunk):
+            part = points[first : first + fine_chunk]
+            result[part] = _integrate_epoch([clock.at(part) for clock in clocks], chain[part - start], power)
+    stay, *fire = np.moveaxis(result, 0, -1).copy() if shape else result[0]
+    return list(stay), [list(row) for row in fire]
+
+
+def _epoch_integrals(
+    clocks: Sequence[_Distribution], exits: Sequence[_Value], inner: _InnerRates, power: int
+) -> _Integrals:
+    """The integrals when all are finite. Clocks without memory act as further exits."""
+    hazards = [clock.hazard() for clock in clocks]
+    if all(rate is not None for rate in hazards):
+        hazards[0] = None
+    aging = [clock for clock, rate in zip(clocks, hazards, strict=True) if rate is None]
+    for rate in hazards:
+        if rate is not None:
+            exits = [out + rate for out in exits]
+    closed = aging[0].against(exits[0]) if len(aging) == len(exits) == 1 and not power else None
+    row = aging[0].along(exits, inner) if len(aging) == 1 and inner and not power else None
+    if closed:
+        row = [closed[0]], [closed[1]]
+    stay, fire = (row[0], [row[1]]) if row else _chain_integrals(aging, exits, inner, power)
+    return stay, [fire.pop(0) if rate is None else [rate * time for time in stay] for rate in hazards]
+
+
+@np.errstate(all="ignore")
+def _sojourn_of(
+    clocks: Sequence[_Distribution], exits: Sequence[_Value], inner: _InnerRates, power: int
+) -> _Sojourn:
+    """The integrals weighted by t^power. An infinite one shows by responding to a negligible exit rate."""
+    for clock in clocks:
+        if found := clock.special_race(clocks, exits, inner, power):
+            return found
+    if not all(clock.endless(power) for clock in clocks):
+        return _Sojourn(*_epoch_integrals(clocks, exits, inner, power))
+    leak = 1e-100
+    stay, fire = _epoch_integrals(clocks, [out + leak for out in exits], inner, power)
+    shorter, _ = _epoch_integrals(clocks, [out + 2 * leak for out in exits], inner, power)
+    trapped = [leak * time * (time > 1.0001 * less) for time, less in zip(stay, shorter, strict=True)]
+    return _Sojourn(stay, fire, trapped, growth=[1.0] * len(trapped))
+
+
+def _with_infinities(sojourn: _Sojourn) -> _Integrals:
+    """The stays, infinite where the process can be trapped, and the firings."""
+    stay = list(sojourn.stay)
+    for j, share in enumerate(sojourn.trapped):
+        stay[j] = np.where(share > 0, np.inf, stay[j])[()]
+    return stay, sojourn.fire
+
+
+def _epoch(
+    clocks: Sequence[_Distribution], exits: Sequence[_Value], inner: _InnerRates | None = None
+) -> _Integrals:
+    """stay[j], the mean time in state j, and fire[c][j], the chance that clock c fires first and in state j.
+
+    The clocks start together in state 0. The chain moves from j to k at the rate inner[j, k] while they run,
+    and the epoch ends when one fires or the chain leaves j at the rate exits[j].
+    """
+    return _with_infinities(_sojourn_of(clocks, exits, inner or {}, 0))
+
+
+def _epoch_moments(
+    clocks: Sequence[_Distribution], exits: Sequence[_Value], inner: _InnerRates | None = None
+) -> _Integrals:
+    """The integrals of `epoch`, each weighted by the time since the epoch began."""
+    return _with_infinities(_sojourn_of(clocks, exits, inner or {}, 1))
+
+
+class _ClockLaw(_Distribution):
+    """The base of the concrete distributions, which brings the code of an epoch with it."""
+
+    def race(
+        self, rivals: Sequence[_Distribution], exits: Sequence[_Value], inner: _InnerRates, power: int
+    ) -> _Sojourn:
+        return _sojourn_of([self, *rivals], exits, inner, power)
+
+
+_FEWEST_TAPED = 2000  # points, below which the buffers are not worth setting up
+
+
+def _no_solver(*_: Any) -> NoReturn:
+    raise FloatingPointError("a step divides by zero or leaves the range of floats, whatever the parameters")
+
+
+def _tape_for(system: _System, wanted: Collection[Any]) -> _Tape:
+    """The checks of the parameters and the formulas for these measures, which must be in closed form.
+
+    Raises FloatingPointError if the model's constants alone make a step degenerate.
+    """
+    key = ("tape", *wanted)
+    if key not in system.plans:
+        places: dict[_Operation, int] = {}
+        start = _Recorded(places, _Operation("constant", given=0.0))
+        given = {name: _Recorded(places, _Operation("parameter", given=name)) for name in system.domains}
+        formulas_alone = system._replace(laws=dict, general=system.steps, solver=_no_solver)
+        found = _block_values(formulas_alone, wanted, given | dict.fromkeys(system.clocks), is_closed=True)
+        system.plans[key] = _trimmed_tape(places, {name: start.place_of(found[name]) for name in wanted})
+    tape: _Tape = system.plans[key]
+    return tape
+
+
+class _Playback:
+    """A tape with its scalars worked out, as calls of NumPy on buffers of one length."""
+
+    def __init__(self, system: _System, tape: _Tape, fixed: Mapping[str, Any], length: int) -> None:
+        self.block: Mapping[str, _Array] = {}
+        self.calls: list[Callable[[], Any]] = []
+        self.values: dict[int, _Array] = {}
+        self.length, self.spare = length, list[_Array]()
+        last_use = {
+            used: place for place, operation in tape.operations.items() for used in operation.operands
+        }
+        for place, (function, operands, given) in tape.operations.items():
+            inputs = [self.values[used] for used in operands]
+            if function == "constant" or (function == "parameter" and given in fixed):
+                self.values[place] = np.array(given if function == "constant" else fixed[given])
+            elif function == "parameter":
+                self.calls.append(partial(self.load, given, system.domains[given], self.buffer_for(place)))
+            elif function == "check":
+                self.calls.append(partial(_require, inputs[0], given, "a value"))
+            elif not any(value.ndim for value in inputs):
+                self.values[place] = np.array(getattr(np, function)(*inputs), float)
+            else:
+                done = {used for used in operands if last_use[used] == place}.difference(
+                    tape.results.values()
+                )
+                self.spare += (self.values[used] for used in done if self.values[used].ndim)
+                self.calls.append(partial(getattr(np, function), *inputs, out=self.buffer_for(place)))
+
+    def buffer_for(self, place: int) -> _Array:
+        self.values[place] = self.spare.pop() if self.spare else _aligned_floats(self.length)
+        return self.values[place]
+
+    def load(self, name: str, domain: str, buffer: _Array) -> None:
+        """A short last stretch is filled up with its own last value."""
+        column = self.block[name]
+        buffer[: len(column)] = column
+        if len(column) < self.length:
+            buffer[len(column) :] = column[-1]
+        _require(buffer, domain, name)
+
+    def run(self, block: Mapping[str, _Array]) -> None:
+        """Leaves the results for one stretch of the arrays among the `values`."""
+        self.block = block
+        for call in self.calls:
+            call()
+
+
+def _aligned_floats(length: int) -> _Array:
+    """An empty array that starts on a cache line, which vector instructions store to twice as fast."""
+    room = np.empty(length + 7)
+    start = -room.ctypes.data % 64 // 8
+    return room[start : start + length]
+
+
+@np.errstate(all="raise")
+def _by_playback(
+    system: _System, fixed: Mapping[str, Any], arrays: Mapping[str, _Array], results: Mapping[Any, _Array]
+) -> list[slice]:
+    """Fills in the flat results. Returns the stretches that hold a degenerate point or a bad value."""
+    size = prod(_common_shape(arrays))
+    if size < _FEWEST_TAPED:
+        return [slice(0, size)]
+    left = []
+    length = -(-size // -(-size // system.block))
+    try:
+        tape = _tape_for(system, results)
+        playback = _Playback(system, tape, fixed, length)
+    except ArithmeticError:
+        return [slice(0, size)]
+    for part, block in _stretches(arrays, length):
+        try:
+            playback.run(block)
+        except (ArithmeticError, ValueError):
+            left.append(part)
+            continue
+        for name, result in results.items():
+            value = playback.values[tape.results[name]]
+            result[part] = value[: part.stop - part.start] if value.ndim else value
+    return left
 
 
 _CHEAP_PANELS = 200
@@ -2498,360 +2839,6 @@ def _until_due(kernels: Mapping[int, _Kernel], delay: float) -> dict[int, _Kerne
     return _silenced(kernels, lambda clock: bool(delay <= clock.atom() < np.inf))
 
 
-_InnerRates: TypeAlias = Mapping[tuple[int, int], _Value]
-
-
-_Integrals: TypeAlias = tuple[list[_Value], list[list[_Value]]]
-
-
-def _closed_integrals(clock: _Distribution, chain: _Array, power: int) -> _Array | None:
-    """A lone clock's integrals in closed form. A slow leak into a copy of the chain weights them by t."""
-    size, leak = chain.shape[-1] - 1, 2.0**-200
-    if power:
-        doubled = np.zeros((len(chain), 2 * size + 1, 2 * size + 1))
-        doubled[:, :size, :size], doubled[:, :size, -1] = chain[:, :-1, :-1], chain[:, :-1, -1]
-        doubled[:, :size, size:-1], doubled[:, size:, size:] = leak * np.eye(size), chain
-        chain = doubled
-    passage = clock.across(chain)
-    if passage is None:
-        return None
-    return np.stack([matrix[:, 0, -size - 1 : -1] / leak**power for matrix in passage], axis=1)
-
-
-def _block_shape(clocks: Sequence[_Distribution], exits: Sequence[_Value], inner: _InnerRates) -> tuple[int, ...]:
-    """() for one parameter point, and (n,) for a block of n."""
-    values = [*exits, *inner.values(), *(parameter for clock in clocks for parameter in clock.parameters)]
-    return np.broadcast_shapes(*{np.shape(value) for value in values})
-
-
-def _chain_integrals(
-    clocks: Sequence[_Distribution], exits: Sequence[_Value], inner: _InnerRates, power: int
-) -> _Integrals:
-    """The integrals by matrices or by quadrature, a few points at a time to bound the memory."""
-    shape = _block_shape(clocks, exits, inner)
-    count, size = shape[0] if shape else 1, len(exits)
-    result = np.empty((count, len(clocks) + 1, size))
-    chunk, fine_chunk = 1 + 2**16 // (size + 1) ** 2, 1 + 2**15 // ((size + 1) * (size + 48))
-    for start in range(0, count, chunk):
-        points = np.arange(start, min(start + chunk, count))
-        chain = _chain_of(exits, inner, points)
-        closed = _closed_integrals(clocks[0].at(points), chain, power) if len(clocks) == 1 else None
-        if closed is not None:
-            result[points] = closed
-            continue
-        if all(clock.is_smooth() for clock in clocks):
-            doubtful = []
-            for part in np.array_split(points, -(-len(points) // fine_chunk)):
-                result[part], left = _smooth_integrals(
-                    [c.at(part) for c in clocks], chain[part - start], power
-                )
-                doubtful.append(part[left])
-            points = np.concatenate(doubtful)
-        for first in range(0, len(points), fine_chunk):
-            part = points[first : first + fine_chunk]
-            result[part] = _integrate_epoch([clock.at(part) for clock in clocks], chain[part - start], power)
-    stay, *fire = np.moveaxis(result, 0, -1).copy() if shape else result[0]
-    return list(stay), [list(row) for row in fire]
-
-
-def _epoch_integrals(
-    clocks: Sequence[_Distribution], exits: Sequence[_Value], inner: _InnerRates, power: int
-) -> _Integrals:
-    """The integrals when all are finite. Clocks without memory act as further exits."""
-    hazards = [clock.hazard() for clock in clocks]
-    if all(rate is not None for rate in hazards):
-        hazards[0] = None
-    aging = [clock for clock, rate in zip(clocks, hazards, strict=True) if rate is None]
-    for rate in hazards:
-        if rate is not None:
-            exits = [out + rate for out in exits]
-    closed = aging[0].against(exits[0]) if len(aging) == len(exits) == 1 and not power else None
-    row = aging[0].along(exits, inner) if len(aging) == 1 and inner and not power else None
-    if closed:
-        row = [closed[0]], [closed[1]]
-    stay, fire = (row[0], [row[1]]) if row else _chain_integrals(aging, exits, inner, power)
-    return stay, [fire.pop(0) if rate is None else [rate * time for time in stay] for rate in hazards]
-
-
-@np.errstate(all="ignore")
-def _sojourn_of(
-    clocks: Sequence[_Distribution], exits: Sequence[_Value], inner: _InnerRates, power: int
-) -> _Sojourn:
-    """The integrals weighted by t^power. An infinite one shows by responding to a negligible exit rate."""
-    for clock in clocks:
-        if found := clock.special_race(clocks, exits, inner, power):
-            return found
-    if not all(clock.endless(power) for clock in clocks):
-        return _Sojourn(*_epoch_integrals(clocks, exits, inner, power))
-    leak = 1e-100
-    stay, fire = _epoch_integrals(clocks, [out + leak for out in exits], inner, power)
-    shorter, _ = _epoch_integrals(clocks, [out + 2 * leak for out in exits], inner, power)
-    trapped = [leak * time * (time > 1.0001 * less) for time, less in zip(stay, shorter, strict=True)]
-    return _Sojourn(stay, fire, trapped, growth=[1.0] * len(trapped))
-
-
-def _with_infinities(sojourn: _Sojourn) -> _Integrals:
-    """The stays, infinite where the process can be trapped, and the firings."""
-    stay = list(sojourn.stay)
-    for j, share in enumerate(sojourn.trapped):
-        stay[j] = np.where(share > 0, np.inf, stay[j])[()]
-    return stay, sojourn.fire
-
-
-def _epoch(
-    clocks: Sequence[_Distribution], exits: Sequence[_Value], inner: _InnerRates | None = None
-) -> _Integrals:
-    """stay[j], the mean time in state j, and fire[c][j], the chance that clock c fires first and in state j.
-
-    The clocks start together in state 0. The chain moves from j to k at the rate inner[j, k] while they run,
-    and the epoch ends when one fires or the chain leaves j at the rate exits[j].
-    """
-    return _with_infinities(_sojourn_of(clocks, exits, inner or {}, 0))
-
-
-def _epoch_moments(
-    clocks: Sequence[_Distribution], exits: Sequence[_Value], inner: _InnerRates | None = None
-) -> _Integrals:
-    """The integrals of `epoch`, each weighted by the time since the epoch began."""
-    return _with_infinities(_sojourn_of(clocks, exits, inner or {}, 1))
-
-
-class _ClockLaw(_Distribution):
-    """The base of the concrete distributions, which brings the code of an epoch with it."""
-
-    def race(
-        self, rivals: Sequence[_Distribution], exits: Sequence[_Value], inner: _InnerRates, power: int
-    ) -> _Sojourn:
-        return _sojourn_of([self, *rivals], exits, inner, power)
-
-
-_FEWEST_TAPED = 2000  # points, below which the buffers are not worth setting up
-
-
-def _no_solver(*_: Any) -> NoReturn:
-    raise FloatingPointError("a step divides by zero or leaves the range of floats, whatever the parameters")
-
-
-def _tape_for(system: _System, wanted: Collection[Any]) -> _Tape:
-    """The checks of the parameters and the formulas for these measures, which must be in closed form.
-
-    Raises FloatingPointError if the model's constants alone make a step degenerate.
-    """
-    key = ("tape", *wanted)
-    if key not in system.plans:
-        places: dict[_Operation, int] = {}
-        start = _Recorded(places, _Operation("constant", given=0.0))
-        given = {name: _Recorded(places, _Operation("parameter", given=name)) for name in system.domains}
-        formulas_alone = system._replace(laws=dict, general=system.steps, solver=_no_solver)
-        found = _block_values(formulas_alone, wanted, given | dict.fromkeys(system.clocks), is_closed=True)
-        system.plans[key] = _trimmed_tape(places, {name: start.place_of(found[name]) for name in wanted})
-    tape: _Tape = system.plans[key]
-    return tape
-
-
-class _Playback:
-    """A tape with its scalars worked out, as calls of NumPy on buffers of one length."""
-
-    def __init__(self, system: _System, tape: _Tape, fixed: Mapping[str, Any], length: int) -> None:
-        self.block: Mapping[str, _Array] = {}
-        self.calls: list[Callable[[], Any]] = []
-        self.values: dict[int, _Array] = {}
-        self.length, self.spare = length, list[_Array]()
-        last_use = {
-            used: place for place, operation in tape.operations.items() for used in operation.operands
-        }
-        for place, (function, operands, given) in tape.operations.items():
-            inputs = [self.values[used] for used in operands]
-            if function == "constant" or (function == "parameter" and given in fixed):
-                self.values[place] = np.array(given if function == "constant" else fixed[given])
-            elif function == "parameter":
-                self.calls.append(partial(self.load, given, system.domains[given], self.buffer_for(place)))
-            elif function == "check":
-                self.calls.append(partial(_require, inputs[0], given, "a value"))
-            elif not any(value.ndim for value in inputs):
-                self.values[place] = np.array(getattr(np, function)(*inputs), float)
-            else:
-                done = {used for used in operands if last_use[used] == place}.difference(
-                    tape.results.values()
-                )
-                self.spare += (self.values[used] for used in done if self.values[used].ndim)
-                self.calls.append(partial(getattr(np, function), *inputs, out=self.buffer_for(place)))
-
-    def buffer_for(self, place: int) -> _Array:
-        self.values[place] = self.spare.pop() if self.spare else _aligned_floats(self.length)
-        return self.values[place]
-
-    def load(self, name: str, domain: str, buffer: _Array) -> None:
-        """A short last stretch is filled up with its own last value."""
-        column = self.block[name]
-        buffer[: len(column)] = column
-        if len(column) < self.length:
-            buffer[len(column) :] = column[-1]
-        _require(buffer, domain, name)
-
-    def run(self, block: Mapping[str, _Array]) -> None:
-        """Leaves the results for one stretch of the arrays among the `values`."""
-        self.block = block
-        for call in self.calls:
-            call()
-
-
-def _aligned_floats(length: int) -> _Array:
-    """An empty array that starts on a cache line, which vector instructions store to twice as fast."""
-    room = np.empty(length + 7)
-    start = -room.ctypes.data % 64 // 8
-    return room[start : start + length]
-
-
-@np.errstate(all="raise")
-def _by_playback(
-    system: _System, fixed: Mapping[str, Any], arrays: Mapping[str, _Array], results: Mapping[Any, _Array]
-) -> list[slice]:
-    """Fills in the flat results. Returns the stretches that hold a degenerate point or a bad value."""
-    size = prod(_common_shape(arrays))
-    if size < _FEWEST_TAPED:
-        return [slice(0, size)]
-    left = []
-    length = -(-size // -(-size // system.block))
-    try:
-        tape = _tape_for(system, results)
-        playback = _Playback(system, tape, fixed, length)
-    except ArithmeticError:
-        return [slice(0, size)]
-    for part, block in _stretches(arrays, length):
-        try:
-            playback.run(block)
-        except (ArithmeticError, ValueError):
-            left.append(part)
-            continue
-        for name, result in results.items():
-            value = playback.values[tape.results[name]]
-            result[part] = value[: part.stop - part.start] if value.ndim else value
-    return left
-
-
-_JUST_AFTER = 1 + 2e-15
-
-
-def _lattice_step(delays: list[float]) -> float | None:
-    """A step of which all the delays are multiples, and few enough for dense matrices."""
-    if min(delays) == 0 or max(delays) > 500 * min(delays):
-        return None
-    ratios = [Fraction(delay / min(delays)).limit_denominator(500) for delay in delays]
-    step = min(delays) / math.lcm(*(ratio.denominator for ratio in ratios))
-    exact = all(abs(ratio * min(delays) / d - 1) < 1e-15 for ratio, d in zip(ratios, delays, strict=True))
-    return step if exact and sum(delays) <= 600 * step else None
-
-
-class _Timetable:
-    """The regeneration states that are entered on the timetable and have a deterministic clock.
-
-    A point reward jumps too when the timetable hands over to some other state. That state's reward is kept
-    for ever, as `handover`, and the rest of the solution takes it back gradually.
-    """
-
-    def __init__(
-        self, kernels: Mapping[int, _Kernel], initial: Mapping[int, _Value], count: int, cumulative: bool
-    ) -> None:
-        self.kernels, self.count, self.cumulative = kernels, count, cumulative
-        self.initial = {i: float(chance) for i, chance in initial.items() if np.isfinite(kernels[i].delay)}
-        self.successors: dict[int, dict[int, float]] = {}
-        self.handover: dict[int, _Array] = {}
-        self.leak: dict[int, float] = {}
-        pending = list(self.initial)
-        while pending:
-            if (i := pending.pop()) not in self.successors:
-                self.include(i)
-                pending += self.successors[i]
-
-    def include(self, i: int) -> None:
-        """Record where the deterministic clock of state i leads, and the chance of leaving the timetable."""
-        kernel, count = self.kernels[i], self.count
-        self.successors[i], self.handover[i] = {}, np.zeros(count)
-        self.leak[i] = kernel.total_by(np.array([kernel.delay]))[0, count + 1 :].sum()
-        for j, chance in zip(kernel.targets, kernel.lump[count + 1 :].tolist(), strict=True):
-            if chance and np.isfinite(self.kernels[j].delay):
-                self.successors[i][j] = chance
-            else:
-                self.leak[i] += chance
-                if not self.cumulative:
-                    self.handover[i] += chance * self.kernels[j].weights[0, 0, :count]
-
-    def so_far(self, i: int, ages: _Array) -> _Array:
-        """What a period from state i contributes at these ages, before its clock fires."""
-        kernel = self.kernels[i]
-        ages = np.clip(ages, 0, np.nextafter(kernel.delay, 0))
-        columns = kernel.total_by(ages) if self.cumulative else kernel.columns_at(ages[:, None])[:, 0]
-        return columns[:, : self.count]
-
-    def completed(self, i: int) -> _Array:
-        """What a period from state i contributes after its clock has fired."""
-        kernel = self.kernels[i]
-        tally = kernel.total_by(np.array([kernel.delay]))[0] + kernel.lump
-        return tally[: self.count] if self.cumulative else self.handover[i]
-
-    def solve(self, t: _Array) -> tuple[_Array, _Array]:
-        """The contribution at each time, and which times it covers; it is zero at the others."""
-        step = _lattice_step([self.kernels[i].delay for i in self.successors]) if self.initial else None
-        if step is not None:
-            return self.on_lattice(t, step), np.ones(len(t), dtype=bool)
-        visits, reach = self.enumerate_visits(float(t.max()) * _JUST_AFTER)
-        value, covered = np.zeros((len(t), self.count)), t * _JUST_AFTER < reach
-        for i, listed in visits.items():
-            starts, ends, chances = np.reshape(listed, (-1, 3)).T
-            done, begun = (np.searchsorted(times, t * _JUST_AFTER, "right") for times in (ends, starts))
-            value += np.cumsum([0, *chances])[done, None] * self.completed(i)
-            for k in np.flatnonzero(covered & (begun > done)):
-                active = slice(done[k], begun[k])
-                value[k] += chances[active] @ self.so_far(i, t[k] - starts[active])
-        return value * covered[:, None], covered
-
-    def on_lattice(self, t: _Array, step: float) -> _Array:
-        """The contribution by powers of the chain on (state, whole steps since it was entered)."""
-        lengths = [round(self.kernels[i].delay / step) for i in self.successors]
-        spans = {
-            i: range(end - n, end)
-            for i, n, end in zip(self.successors, lengths, np.cumsum(lengths), strict=True)
-        }
-        matrix = np.eye(sum(lengths) + 1, k=1)
-        rows, gain = np.zeros((len(t), len(matrix))), np.zeros((len(matrix), self.count))
-        for i, span in spans.items():
-            rows[:, span[0]], gain[span[-1]] = self.initial.get(i, 0), self.completed(i)
-            matrix[span[-1]] = 0
-            matrix[span[-1], [spans[j][0] for j in self.successors[i]]] = list(self.successors[i].values())
-            matrix[span[-1], -1] = self.leak[i]
-        matrix[-1, -1] = 1
-        steps = np.floor(t / step * _JUST_AFTER)
-        rows, value = _advance(rows, matrix, gain, steps)
-        for i, span in spans.items():
-            time, whole = np.nonzero(rows[:, span])
-            ages = whole * step + np.maximum(t - steps * step, 0)[time]
-            np.add.at(value, time, rows[time, span[0] + whole, None] * self.so_far(i, ages))
-        return value
-
-    def enumerate_visits(self, horizon: float) -> tuple[dict[int, list[tuple[float, float, float]]], float]:
-        """Each state's visits in order, as (start, end, chance), and the time before which all are listed."""
-        delays = {i: Fraction(self.kernels[i].delay) for i in self.successors}
-        unit = math.lcm(*(delay.denominator for delay in delays.values()))
-        ticks = {i: int(delay * unit) for i, delay in delays.items()}
-        chances = {(0, i): chance for i, chance in self.initial.items()}
-        queue = sorted(chances)
-        visits: dict[int, list[tuple[float, float, float]]] = {i: [] for i in delays}
-        for _ in range(200_000):
-            if not queue or queue[0][0] / unit > horizon:
-                return visits, np.inf
-            start, i = heapq.heappop(queue)
-            chance, end = chances.pop((start, i)), start + ticks[i]
-            visits[i].append((start / unit, end / unit, chance))
-            for j, branch in self.successors[i].items():
-                if (end, j) in chances:
-                    chances[end, j] += chance * branch
-                elif chance * branch > 1e-40:
-                    chances[end, j] = chance * branch
-                    heapq.heappush(queue, (end, j))
-        return visits, queue[0][0] / unit if queue else np.inf
-
-
 _SCIPY_METHODS = (("pdf", "sf", "ppf", "isf", "var"), ("pdf", "ccdf", "icdf", "iccdf", "variance"))
 
 
@@ -2994,6 +2981,128 @@ class _Exponential(_PhaseType):
     def curves(self, t: _Array) -> tuple[_Array, _Array]:
         alive = np.exp(-self.hazard() * t)
         return alive, alive * self.hazard() * t
+
+
+_JUST_AFTER = 1 + 2e-15
+
+
+def _lattice_step(delays: list[float]) -> float | None:
+    """A step of which all the delays are multiples, and few enough for dense matrices."""
+    if min(delays) == 0 or max(delays) > 500 * min(delays):
+        return None
+    ratios = [Fraction(delay / min(delays)).limit_denominator(500) for delay in delays]
+    step = min(delays) / math.lcm(*(ratio.denominator for ratio in ratios))
+    exact = all(abs(ratio * min(delays) / d - 1) < 1e-15 for ratio, d in zip(ratios, delays, strict=True))
+    return step if exact and sum(delays) <= 600 * step else None
+
+
+class _Timetable:
+    """The regeneration states that are entered on the timetable and have a deterministic clock.
+
+    A point reward jumps too when the timetable hands over to some other state. That state's reward is kept
+    for ever, as `handover`, and the rest of the solution takes it back gradually.
+    """
+
+    def __init__(
+        self, kernels: Mapping[int, _Kernel], initial: Mapping[int, _Value], count: int, cumulative: bool
+    ) -> None:
+        self.kernels, self.count, self.cumulative = kernels, count, cumulative
+        self.initial = {i: float(chance) for i, chance in initial.items() if np.isfinite(kernels[i].delay)}
+        self.successors: dict[int, dict[int, float]] = {}
+        self.handover: dict[int, _Array] = {}
+        self.leak: dict[int, float] = {}
+        pending = list(self.initial)
+        while pending:
+            if (i := pending.pop()) not in self.successors:
+                self.include(i)
+                pending += self.successors[i]
+
+    def include(self, i: int) -> None:
+        """Record where the deterministic clock of state i leads, and the chance of leaving the timetable."""
+        kernel, count = self.kernels[i], self.count
+        self.successors[i], self.handover[i] = {}, np.zeros(count)
+        self.leak[i] = kernel.total_by(np.array([kernel.delay]))[0, count + 1 :].sum()
+        for j, chance in zip(kernel.targets, kernel.lump[count + 1 :].tolist(), strict=True):
+            if chance and np.isfinite(self.kernels[j].delay):
+                self.successors[i][j] = chance
+            else:
+                self.leak[i] += chance
+                if not self.cumulative:
+                    self.handover[i] += chance * self.kernels[j].weights[0, 0, :count]
+
+    def so_far(self, i: int, ages: _Array) -> _Array:
+        """What a period from state i contributes at these ages, before its clock fires."""
+        kernel = self.kernels[i]
+        ages = np.clip(ages, 0, np.nextafter(kernel.delay, 0))
+        columns = kernel.total_by(ages) if self.cumulative else kernel.columns_at(ages[:, None])[:, 0]
+        return columns[:, : self.count]
+
+    def completed(self, i: int) -> _Array:
+        """What a period from state i contributes after its clock has fired."""
+        kernel = self.kernels[i]
+        tally = kernel.total_by(np.array([kernel.delay]))[0] + kernel.lump
+        return tally[: self.count] if self.cumulative else self.handover[i]
+
+    def solve(self, t: _Array) -> tuple[_Array, _Array]:
+        """The contribution at each time, and which times it covers; it is zero at the others."""
+        step = _lattice_step([self.kernels[i].delay for i in self.successors]) if self.initial else None
+        if step is not None:
+            return self.on_lattice(t, step), np.ones(len(t), dtype=bool)
+        visits, reach = self.enumerate_visits(float(t.max()) * _JUST_AFTER)
+        value, covered = np.zeros((len(t), self.count)), t * _JUST_AFTER < reach
+        for i, listed in visits.items():
+            starts, ends, chances = np.reshape(listed, (-1, 3)).T
+            done, begun = (np.searchsorted(times, t * _JUST_AFTER, "right") for times in (ends, starts))
+            value += np.cumsum([0, *chances])[done, None] * self.completed(i)
+            for k in np.flatnonzero(covered & (begun > done)):
+                active = slice(done[k], begun[k])
+                value[k] += chances[active] @ self.so_far(i, t[k] - starts[active])
+        return value * covered[:, None], covered
+
+    def on_lattice(self, t: _Array, step: float) -> _Array:
+        """The contribution by powers of the chain on (state, whole steps since it was entered)."""
+        lengths = [round(self.kernels[i].delay / step) for i in self.successors]
+        spans = {
+            i: range(end - n, end)
+            for i, n, end in zip(self.successors, lengths, np.cumsum(lengths), strict=True)
+        }
+        matrix = np.eye(sum(lengths) + 1, k=1)
+        rows, gain = np.zeros((len(t), len(matrix))), np.zeros((len(matrix), self.count))
+        for i, span in spans.items():
+            rows[:, span[0]], gain[span[-1]] = self.initial.get(i, 0), self.completed(i)
+            matrix[span[-1]] = 0
+            matrix[span[-1], [spans[j][0] for j in self.successors[i]]] = list(self.successors[i].values())
+            matrix[span[-1], -1] = self.leak[i]
+        matrix[-1, -1] = 1
+        steps = np.floor(t / step * _JUST_AFTER)
+        rows, value = _advance(rows, matrix, gain, steps)
+        for i, span in spans.items():
+            time, whole = np.nonzero(rows[:, span])
+            ages = whole * step + np.maximum(t - steps * step, 0)[time]
+            np.add.at(value, time, rows[time, span[0] + whole, None] * self.so_far(i, ages))
+        return value
+
+    def enumerate_visits(self, horizon: float) -> tuple[dict[int, list[tuple[float, float, float]]], float]:
+        """Each state's visits in order, as (start, end, chance), and the time before which all are listed."""
+        delays = {i: Fraction(self.kernels[i].delay) for i in self.successors}
+        unit = math.lcm(*(delay.denominator for delay in delays.values()))
+        ticks = {i: int(delay * unit) for i, delay in delays.items()}
+        chances = {(0, i): chance for i, chance in self.initial.items()}
+        queue = sorted(chances)
+        visits: dict[int, list[tuple[float, float, float]]] = {i: [] for i in delays}
+        for _ in range(200_000):
+            if not queue or queue[0][0] / unit > horizon:
+                return visits, np.inf
+            start, i = heapq.heappop(queue)
+            chance, end = chances.pop((start, i)), start + ticks[i]
+            visits[i].append((start / unit, end / unit, chance))
+            for j, branch in self.successors[i].items():
+                if (end, j) in chances:
+                    chances[end, j] += chance * branch
+                elif chance * branch > 1e-40:
+                    chances[end, j] = chance * branch
+                    heapq.heappush(queue, (end, j))
+        return visits, queue[0][0] / unit if queue else np.inf
 
 
 class _Equations:
@@ -3189,9 +3298,17 @@ def _as_curves(table: _Array) -> list[_Curve]:
     return [_Curve(*columns) for columns in np.moveaxis(table, -1, 0).copy()]
 
 
+def _at_most_one(working: _Curve, failed: _Curve) -> tuple[_Curve, _Curve]:
+    """The reliability and the unreliability, which rounding may have taken above 1."""
+    return _Curve(np.minimum(working.value, 1), working.error), _Curve(
+        np.minimum(failed.value, 1), failed.error
+    )
+
+
 def _survival_rewards(process: _Process) -> list[_Reward]:
     """Rewards for not having failed, and for having failed."""
-    working = {j: 1.0 for j in range(process.size) if j not in process.failed}
+    failed = set(process.failed)
+    working = {j: 1.0 for j in range(process.size) if j not in failed}
     return [_Reward(working, {}), _Reward(dict.fromkeys(process.failed, 1.0), {})]
 
 
@@ -3222,21 +3339,25 @@ def _with_simple_clocks(
     return process, rewards
 
 
+def _unit_rewards(rewards: Sequence[_Reward]) -> tuple[list[_Reward], _Array]:
+    """Gains and losses apart, with weights from 0 to 1; and their factors, as [part, reward]."""
+    parts, factors = [], []
+    for column, reward in enumerate(rewards):
+        weights = [float(weight) for table in reward for weight in table.values()]
+        for scale in sorted({max([0, *weights]), min([0, *weights])} - {0}):
+            tables = ({k: w / scale for k, w in table.items() if w / scale > 0} for table in reward)
+            parts.append(_Reward(*tables))
+            factors.append(scale * (np.arange(len(rewards)) == column))
+    return parts, np.reshape(factors, (len(parts), len(rewards)))
+
+
 def _by_renewal(
     process: _Process, rewards: Sequence[_Reward], t: _Array, cumulative: bool, probability: bool
 ) -> _Array:
-    """The rewards from the renewal equations, which take gains and losses apart and scaled to at most 1."""
+    """The rewards from the renewal equations."""
     if len(t):
         process, rewards = _with_simple_clocks(process, rewards, t.max())
-    parts, factors = [], []
-    for column, (states, arcs) in enumerate(rewards):
-        tables = states, arcs if cumulative else {}
-        weights = [float(weight) for table in tables for weight in table.values()]
-        for scale in {max([0, *weights]), min([0, *weights])} - {0}:
-            parts.append(
-                _Reward(*({k: w / scale for k, w in table.items() if w / scale > 0} for table in tables))
-            )
-            factors.append(scale * (np.arange(len(rewards)) == column))
+    parts, factors = _unit_rewards([_Reward(states, arcs if cumulative else {}) for states, arcs in rewards])
     if not parts or not len(t):
         return np.zeros((2, len(t), len(rewards)))
     goal = _Goal(_accuracy_target(process), probability, 1e-250 if cumulative else 1e-10)
@@ -3271,15 +3392,71 @@ def _survival(process: _Process, t: _Array) -> tuple[_Curve, _Curve]:
     """The reliability at each time, and the unreliability, which is not computed from it."""
     process = _until_failure(process)
     table, left = _by_phases(process, _survival_rewards(process), t, False)
-    failures = {number: 1.0 for number, arc in enumerate(process.arcs) if arc.target in process.failed}
-    value, error = _by_renewal(process, [_Reward({}, failures)], t[left], True, True)
+    value, error = _by_renewal(process, [_failure_count(process)], t[left], True, True)
     value = value + sum(process.initial.get(j, 0.0) for j in process.failed)
     table[:, left] = np.hstack([np.where(1 - value > error, 1 - value, 0), value]), np.tile(error, 2)
     working, failed = _as_curves(np.minimum(table, 1))
     return working, failed
 
 
-_Solver = Callable[[_Process, Sequence[_Reward], _Array], list[_Curve]]
+_PAIRED_WORK = 6000  # times of a point, times entries of its matrix: past this its times had better share work
+
+
+_PAIRED_ENTRIES = 2**16  # of the matrices of one block
+
+
+def _paired_length(process: _Process, times_per_point: int) -> int:
+    """How many pairs of a point and a time make a block; 0 if this way does not serve."""
+    counts = (k for clock in process.clocks for _, series in clock.branches() for k, _ in series)
+    has_minimal_repair = any(arc.clock in arc.kept for arc in process.arcs)  # which phases cannot follow
+    if has_minimal_repair or any(map(np.ndim, counts)):
+        return 0
+    entries = _expanded_size(process) ** 2 + 30
+    return int(_PAIRED_ENTRIES / entries) if times_per_point * entries <= _PAIRED_WORK else 0
+
+
+def _state_course(chain: _Process, t: _Array) -> _Array:
+    """[time spent by t or probability at t, point, state]."""
+    rates, start = np.zeros((len(t), chain.size, chain.size)), np.zeros((len(t), 1, chain.size))
+    for arc in chain.arcs:
+        if arc.source != arc.target:
+            rates[:, arc.source, arc.target] += arc.weight
+    for state, chance in chain.initial.items():
+        start[:, 0, state] = chance
+    # Points go together only with those that need about as many squarings.
+    groups = np.maximum(np.frexp(rates.sum(axis=-1).max(axis=-1))[1] + np.frexp(t)[1], 0) // 8
+    course = np.empty((2, len(t), chain.size))
+    for chosen in (groups == group for group in np.unique(groups)):
+        course[:, chosen] = [(start[chosen] @ part)[:, 0] for part in _fixed_passage(rates[chosen], t[chosen])]
+    return course
+
+
+def _paired_rewards(process: _Process, rewards: Sequence[_Reward], t: _Array, cumulative: bool) -> list[_Curve]:
+    """What states and arcs earn up to each time, or the rate at which they earn then."""
+    chain, rewards = _expand_phases(process, rewards)
+    spent, present = _state_course(chain, t)
+    amounts, table = spent if cumulative else present, np.zeros((2, len(t), len(rewards)))
+    for column, (states, arcs) in enumerate(rewards):
+        firings = ((chain.arcs[k].source, weight * chain.arcs[k].weight) for k, weight in arcs.items())
+        for state, gain in (*states.items(), *firings):
+            term = gain * amounts[:, state]
+            table[..., column] += term, 1e-12 * abs(term)
+    return _as_curves(table)
+
+
+def _paired_rates(process: _Process, rewards: Sequence[_Reward], t: _Array) -> list[_Curve]:
+    return _paired_rewards(process, rewards, t, False)
+
+
+def _paired_totals(process: _Process, rewards: Sequence[_Reward], t: _Array) -> list[_Curve]:
+    return _paired_rewards(process, rewards, t, True)
+
+
+def _paired_survival(process: _Process, t: _Array) -> tuple[_Curve, _Curve]:
+    return _at_most_one(*_paired_rates(_until_failure(process), _survival_rewards(process), t))
+
+
+_CurveSolver = Callable[[_Process, Sequence[_Reward], _Array], list[_Curve]]
 
 
 _SLOPE_WEIGHTS = np.array([[-25, 48, -36, 16, -3], [-22, 36, -18, 4, 0]]) / 12
@@ -3292,7 +3469,7 @@ _RATE_TARGET = 1e-3
 
 
 def _earning_rates(
-    occupying: _Solver, accumulating: _Solver, process: _Process, rewards: Sequence[_Reward], t: _Array
+    occupying: _CurveSolver, accumulating: _CurveSolver, process: _Process, rewards: Sequence[_Reward], t: _Array
 ) -> list[_Curve]:
     """An arc with a rate earns while its state lasts. A clock's arc earns the slope of its total."""
 
@@ -3307,7 +3484,7 @@ def _earning_rates(
         for number, weight in reward.arcs.items():
             if (arc := process.arcs[number]).clock is None:
                 stay[arc.source] = stay.get(arc.source, 0.0) + float(weight * arc.weight)
-        stays.append(stay)
+        stays.append(_Reward(stay, {}))
     table = _weighted_occupancy(occupying, process, stays, t)
     if columns := [column for column, reward in enumerate(rewards) if on_clocks(reward)]:
         firings = [_Reward({}, on_clocks(rewards[column])) for column in columns]
@@ -3315,21 +3492,16 @@ def _earning_rates(
     return _as_curves(table)
 
 
-def _weighted_occupancy(
-    occupying: _Solver, process: _Process, stays: Sequence[dict[int, float]], t: _Array
+def _weighted_occupancy(occupying: _CurveSolver, process: _Process, stays: Sequence[_Reward], t: _Array) -> _Array:
+    """[value or error, time, reward], by a solver that takes weights from 0 to 1."""
+    parts, factors = _unit_rewards(stays)
+    value, error = np.stack(occupying(process, parts, t), axis=-1) if parts else np.zeros((2, len(t), 0))
+    return np.array([value @ factors, error @ abs(factors)])
+
+
+def _slopes_of_totals(
+    accumulating: _CurveSolver, process: _Process, rewards: Sequence[_Reward], t: _Array
 ) -> _Array:
-    """[value or error, time, reward]. The solvers take weights from 0 to 1, so gains and losses go apart."""
-    table, parts, places = np.zeros((2, len(t), len(stays))), [], []
-    for column, stay in enumerate(stays):
-        for scale in sorted({max([0, *stay.values()]), min([0, *stay.values()])} - {0}):
-            parts.append(_Reward({state: w / scale for state, w in stay.items() if w / scale > 0}, {}))
-            places.append((column, scale))
-    for (column, scale), curve in zip(places, occupying(process, parts, t) if parts else (), strict=True):
-        table[..., column] += scale * curve.value, abs(scale) * curve.error
-    return table
-
-
-def _slopes_of_totals(accumulating: _Solver, process: _Process, rewards: Sequence[_Reward], t: _Array) -> _Array:
     """[value or error, time, reward], just after each time, so firings at that very instant are left out.
 
     A longer step has less noise, and serves if it agrees with all the shorter ones (Lepski's rule).
@@ -3358,13 +3530,10 @@ def _slopes_of_totals(accumulating: _Solver, process: _Process, rewards: Sequenc
     return np.array([np.where(abs(value) < error, 0, value), error + abs(value) * (abs(value) < error)])
 
 
-def _hazard_rate(
-    occupying: _Solver, accumulating: _Solver, process: _Process, surviving: _Curve, t: _Array
-) -> _Curve:
+def _hazard_rate(earning: _CurveSolver, process: _Process, surviving: _Curve, t: _Array) -> _Curve:
     """The density of the time to failure over the reliability; NaN where that is lost in its error."""
     process = _until_failure(process)
-    failures = {number: 1.0 for number, arc in enumerate(process.arcs) if arc.target in process.failed}
-    (density,) = _earning_rates(occupying, accumulating, process, [_Reward({}, failures)], t)
+    (density,) = earning(process, [_failure_count(process)], t)
     value = density.value / surviving.value
     error = (density.error + value * surviving.error) / surviving.value
     is_lost = ~(surviving.value > np.maximum(100 * surviving.error, 1e-290))
@@ -3378,30 +3547,42 @@ _HAZARD = ("curve", "hazard")
 _MOST_STATE_CURVES = 2000
 
 
+_FEWEST_PAIRED = 4  # parameter points
+
+
+_MOST_PAIRED_STATES = 75
+
+
+_TIME = "the time"
+
+
 class _Methods(NamedTuple):
     """The solvers in time that suit a model."""
 
     surviving: Callable[[_Process, _Array], tuple[_Curve, _Curve]]
-    occupying: Callable[[_Process, Sequence[_Reward], _Array], list[_Curve]]
-    accumulating: Callable[[_Process, Sequence[_Reward], _Array], list[_Curve]]
+    occupying: _CurveSolver
+    accumulating: _CurveSolver
+    earning: _CurveSolver | None = None  # unless the rates of rewards come from those two
+
+
+_PAIRED_METHODS = _Methods(_paired_survival, _paired_rates, _paired_totals, _paired_rates)
 
 
 def _point_curves(
     system: _System, methods: _Methods, wanted: Sequence[Any], values: Mapping[str, Any], t: _Array
 ) -> dict[Any, _Curve]:
-    """The wanted curves at one parameter point.
+    """The wanted curves at one parameter point, or with PAIRED_METHODS at a point for each time.
 
     They are "reliability", "unreliability", "point_availability" and ("curve", "hazard"); a measure's name
     for its total over (0, t]; ("point", name) for its rate; and ("state", name) for a state's probability.
     """
     process, rewards = system.process(**values), system.rewards(**values)
+    earning = methods.earning or partial(_earning_rates, methods.occupying, methods.accumulating)
     curves: dict[Any, _Curve] = {}
     if {"reliability", "unreliability", _HAZARD}.intersection(wanted):
         curves["reliability"], curves["unreliability"] = methods.surviving(process, t)
     if _HAZARD in wanted:
-        curves[_HAZARD] = _hazard_rate(
-            methods.occupying, methods.accumulating, process, curves["reliability"], t
-        )
+        curves[_HAZARD] = _hazard_rate(earning, process, curves["reliability"], t)
     if "point_availability" in wanted:
         (curves["point_availability"],) = methods.occupying(process, [rewards["availability"]], t)
     if states := [key for key in wanted if key[0] == "state"]:
@@ -3411,11 +3592,8 @@ def _point_curves(
         keys = {name: name if is_total else ("point", name) for name in system.linear}
         names = [name for name, key in keys.items() if key in wanted]
         parts = [part for part in rewards if any(part in system.uses[name] for name in names)]
-        chosen, found = [rewards[part] for part in parts], []
-        if chosen and is_total:
-            found = methods.accumulating(process, chosen, t)
-        elif chosen:
-            found = _earning_rates(methods.occupying, methods.accumulating, process, chosen, t)
+        solver = methods.accumulating if is_total else earning
+        found = solver(process, [rewards[part] for part in parts], t) if parts else []
         basic = dict(zip(parts, found, strict=True))
         basic |= _linear_totals(system, names, basic, values, t if is_total else np.ones(len(t)))
         curves |= {keys[name]: basic[name] for name in names}
@@ -3427,34 +3605,25 @@ def _linear_totals(
 ) -> dict[str, _Curve]:
     """A measure linear in the rewards adds up to t times its value at their averages over (0, t]."""
     names, span = [name for name in wanted if name not in totals], np.where(t > 0, t, 1)
-    averages = {name: curve.value / span for name, curve in totals.items()}
-    centre = system.combine(names, averages, **values)
-    moved = [
-        system.combine(names, averages | {name: averages[name] + curve.error / span}, **values)
-        for name, curve in totals.items()
-    ]
-    return {
-        name: _Curve(t * centre[name], t * sum(np.abs(shifted[name] - centre[name]) for shifted in moved))
-        for name in names
-    }
+    averages = {name: (value / span, error / span) for name, (value, error) in totals.items()}
+    found = _combined_with_errors(system, names, averages, values)
+    return {name: _Curve(t * value + 0.0, t * error) for name, (value, error) in found.items()}
 
 
 @np.errstate(all="ignore")
 def _at_each_point(
     system: _System,
-    measures: Sequence[str],
     count: int,
     solve: Callable[[Mapping[str, Any], _Array], list[_Curve]],
     times: _Array,
-    given: Mapping[str, Any],
+    fixed: Mapping[str, Any],
+    arrays: Mapping[str, _Array],
 ) -> list[_Curve]:
-    """`count` curves in the shape to which the times and the parameters broadcast. `measures` need values."""
-    fixed, arrays = _read_arguments(system, measures, given)
-    shape, grid = _common_shape({"the time": times, **arrays}), _common_shape(arrays)
+    """`count` curves in the shape to which the times and the parameters broadcast."""
+    shape, grid = _common_shape({_TIME: times, **arrays}), _common_shape(arrays)
     times = np.broadcast_to(times, shape).ravel()
     table = np.empty((count, 2, times.size))
     if times.size:
-        _require(times, "not negative", "the time")
         # Each parameter point is solved once, for all of its times.
         owners = np.broadcast_to(np.arange(prod(grid)).reshape(grid), shape).ravel()
         places = np.argsort(owners, kind="stable").reshape(prod(grid), -1)
@@ -3462,6 +3631,27 @@ def _at_each_point(
             point = {name: array[0] for name, array in block.items()}
             table[..., place] = solve(_with_derived(system, _with_block(system, fixed, point)), times[place])
     return [_Curve(value.reshape(shape)[()], error.reshape(shape)[()]) for value, error in table]
+
+
+@np.errstate(all="ignore")
+def _in_pairs(
+    system: _System, wanted: Sequence[Any], times: _Array, fixed: Mapping[str, Any], arrays: Mapping[str, _Array]
+) -> list[_Curve] | None:
+    """The curves by PAIRED_METHODS, if those are the quicker."""
+    points, shape = prod(_common_shape(arrays)), _common_shape({_TIME: times, **arrays})
+    if points < _FEWEST_PAIRED or len(system.states) > _MOST_PAIRED_STATES:
+        return None
+    _, first = next(_blocks_of(system, arrays, _FEWEST_PAIRED))
+    process = system.process(**_with_derived(system, _with_block(system, fixed, first)))
+    if not (length := _paired_length(process, prod(shape) // points)):
+        return None
+    table = np.empty((len(wanted), 2, prod(shape)))
+    for part, block in _blocks_of(system, {_TIME: times, **arrays}, length):
+        t = block.pop(_TIME)
+        values = _with_derived(system, _with_block(system, fixed, block))
+        curves = _point_curves(system, _PAIRED_METHODS, wanted, values, t)
+        table[..., part] = [curves[key] for key in wanted]
+    return [_Curve(value.reshape(shape), error.reshape(shape)) for value, error in table]
 
 
 def _curve_values(
@@ -3473,8 +3663,13 @@ def _curve_values(
         curves = _point_curves(system, methods, wanted, values, t)
         return [curves[key] for key in wanted]
 
-    measures = [key[1] if key[0] == "point" else key for key in wanted]
-    found = _at_each_point(system, measures, len(wanted), solve, _as_numbers("the time", time), given)
+    times = _as_numbers(_TIME, time)
+    fixed, arrays = _read_arguments(system, [key[1] if key[0] == "point" else key for key in wanted], given)
+    if times.size:
+        _require(times.ravel(), "not negative", _TIME)
+    found = _in_pairs(system, wanted, times, fixed, arrays) or _at_each_point(
+        system, len(wanted), solve, times, fixed, arrays
+    )
     return dict(zip(wanted, found, strict=True))
 
 
@@ -3514,47 +3709,48 @@ def _transient_values(system: _System, methods: _Methods, time: Any, given: Mapp
     return value | {"error": error}
 
 
-def _long_run_of(
-    system: _System, process: _Process, rewards: Sequence[_Reward], values: Mapping[str, Any]
-) -> list[Any]:
-    """By the model's own solver."""
-    named = {f"reward {number}": reward for number, reward in enumerate(rewards)}
-    changed = system._replace(process=lambda **_: process, rewards=lambda **_: named)
-    found = system.solver(changed, list(named), values)
-    return [found[name] for name in named]
+_PHASES_OF_LIFE = ("before failure", "after failure")  # no measure's name has a space
+
+
+def _renewed(process: _Process) -> _Process:
+    """The process that starts again after a mean time of 1 in a failed state."""
+    starts = process.initial.items()
+    restarts = [_Arc(state, start, chance) for state in sorted(process.failed) for start, chance in starts]
+    return process._replace(arcs=[*_until_failure(process).arcs, *restarts])
+
+
+def _earlier_rewards(process: _Process, rewards: Mapping[str, _Reward]) -> dict[str, _Reward]:
+    """On the renewed process: what is earned before failure, and the time before it and after."""
+    failed = set(process.failed)
+    numbers = [number for number, arc in enumerate(process.arcs) if arc.source not in failed]
+    earlier = {
+        name: _Reward(
+            {state: weight for state, weight in states.items() if state not in failed},
+            {new: arcs[old] for new, old in enumerate(numbers) if old in arcs},
+        )
+        for name, (states, arcs) in rewards.items()
+    }
+    return earlier | dict(zip(_PHASES_OF_LIFE, _survival_rewards(process), strict=True))
 
 
 def _totals_until_failure(system: _System, wanted: Sequence[str], values: Mapping[str, Any]) -> _Found:
-    """By renewal and reward: the process starts again after a mean time of 1 in a failed state."""
-    process, rewards = system.process(**values), system.rewards(**values)
-    failed, parts = set(process.failed), sorted({part for name in wanted for part in system.uses[name]})
-    numbers = [number for number, arc in enumerate(process.arcs) if arc.source not in failed]
-    restarts = [
-        _Arc(state, start, chance) for state in sorted(failed) for start, chance in process.initial.items()
-    ]
-    renewed = process._replace(arcs=[*_until_failure(process).arcs, *restarts])
-    working = [state for state in range(process.size) if state not in failed]
-    earlier = [
-        _Reward(
-            {state: weight for state, weight in rewards[part].states.items() if state not in failed},
-            {new: rewards[part].arcs[old] for new, old in enumerate(numbers) if old in rewards[part].arcs},
-        )
-        for part in parts
-    ]
-    stays = [_Reward(dict.fromkeys(states, 1.0), {}) for states in (working, failed)]
-    *earned, before, after = _long_run_of(system, renewed, [*earlier, *stays], values)
-    averages = {
-        part: np.where(before > 0, rate / before, 0)[()] for part, rate in zip(parts, earned, strict=True)
-    }
+    """By renewal and reward."""
+    parts = sorted(_basic_measures(system, wanted))
+    changed = system._replace(
+        process=lambda **point: _renewed(system.process(**point)),
+        rewards=lambda **point: _earlier_rewards(system.process(**point), system.rewards(**point)),
+    )
+    found = system.solver(changed, [*parts, *_PHASES_OF_LIFE], values)
+    before, after = (found[name] for name in _PHASES_OF_LIFE)
+    averages: _Found = {part: np.where(before > 0, found[part] / before, 0)[()] for part in parts}
     averages |= system.combine([name for name in wanted if name not in averages], averages, **values)
     return {name: averages[name] * (before / after) for name in wanted}
 
 
-def _failure_chances(system: _System, wanted: Sequence[str], values: Mapping[str, Any]) -> _Found:
-    """The long-run shares of the failed states, once they absorb."""
-    shares = [_Reward(dict.fromkeys(system.states[name], 1.0), {}) for name in wanted]
-    found = _long_run_of(system, _until_failure(system.process(**values)), shares, values) if wanted else []
-    return dict(zip(wanted, found, strict=True))
+def _failure_chances(system: _System, wanted: Sequence[Any], values: Mapping[str, Any]) -> _Found:
+    """The long-run shares of failed states, once they absorb."""
+    stopped = system._replace(process=lambda **point: _until_failure(system.process(**point)))
+    return system.solver(stopped, wanted, values) if wanted else {}
 
 
 @np.errstate(all="ignore")
@@ -3562,14 +3758,10 @@ def _passage_values(
     system: _System, are_states: bool, wanted: Sequence[str], given: Mapping[str, Any]
 ) -> dict[str, Any]:
     """The totals of measures or the chances of failed states, shaped like the parameters."""
-    fixed, arrays = _read_arguments(system, () if are_states else wanted, given)
-    shape, solve = _common_shape(arrays), _failure_chances if are_states else _totals_until_failure
-    results = {name: np.empty(prod(shape)) for name in wanted}
-    for part, block in _blocks_of(system, arrays, system.block):
-        found = solve(system, wanted, _with_derived(system, _with_block(system, fixed, block)))
-        for name, result in results.items():
-            result[part] = found[name]
-    return {name: result.reshape(shape)[()] for name, result in results.items()}
+    if not are_states:
+        return _block_by_block(system, _totals_until_failure, wanted, given)
+    shares = _block_by_block(system, _failure_chances, [("state", name) for name in wanted], given)
+    return {name: share for (_, name), share in shares.items()}
 
 
 def _time_to_level(methods: _Methods, process: _Process, level: float, guess: float) -> float:
@@ -3612,15 +3804,16 @@ def _life_values(system: _System, methods: _Methods, level: Any, given: Mapping[
         mean = float(system.solver(system, ["mtsf"], values)["mtsf"])
         ever = 1.0
         if not mean < np.inf:
-            shares = [_Reward(dict.fromkeys(process.failed, 1.0), {})]
-            mean, ever = 1.0, float(_long_run_of(system, _until_failure(process), shares, values)[0])
+            failed = set(process.failed)
+            ends = [("state", name) for name, nodes in system.states.items() if failed.intersection(nodes)]
+            mean, ever = 1.0, float(sum(_failure_chances(system, ends, values).values()))
         found = [
             np.inf if ever <= 1 - x else _time_to_level(methods, process, x, max(-mean * np.log(x), 1e-100))
             for x in chosen
         ]
         return [_Curve(np.array(found), np.zeros(len(found)))]
 
-    return _at_each_point(system, (), 1, lives, levels, given)[0].value
+    return _at_each_point(system, 1, lives, levels, *_read_arguments(system, (), given))[0].value
 
 
 # The model again, as the library reads it.
