@@ -13,10 +13,11 @@ from reliasym.derivation.forms import formulas
 from reliasym.derivation.forms.readable import Detail, Readable
 from reliasym.derivation.forms.variables import unused_symbol
 from reliasym.derivation.leading.terms import leading_term, small_parameters
-from reliasym.errors import InputError, ModelWarning, TooLargeError
+from reliasym.derivation.ties import tie_proviso
+from reliasym.errors import InputError, ModelWarning, ReliasymError, TooLargeError
 from reliasym.model.model import Model, sized_for
 from reliasym.model.parts import TIME_MEASURES
-from reliasym.model.settings import find_name, given_values, parameter_values
+from reliasym.model.settings import find_name, general_clocks, given_values, parameter_values
 from reliasym.process.epochs import Horizon
 
 if TYPE_CHECKING:
@@ -35,6 +36,8 @@ class Derivation:
 
     These are for the model's own sizes. `formula` also has the level "sizes", with those as symbols, where
     one variable moves by single steps at exponential rates.
+
+    A ModelWarning says how a formula settles a tie of fixed times, if that may matter at the model's values.
     """
 
     def __init__(self, analysis: Analysis, values: Mapping[str, Expr] | None = None) -> None:
@@ -64,6 +67,7 @@ class Derivation:
         if a parameter is called t. With `small` it is the leading term, as those parameters shrink together.
         """
         name = self._measure(measure)
+        self._warn_of_ties(name)
         if small:
             return self._named(leading_term(self._analysis, name, *self._smallness(name, level, small)).value)
         if level == "sizes":
@@ -75,12 +79,14 @@ class Derivation:
     def fraction(self, measure: str) -> tuple[Expr, Expr]:
         """The numerator and denominator in parameters, multiplied out and in lowest terms."""
         name = find_name("measure", measure, self.model.measure_names)
+        self._warn_of_ties(name)
         top, bottom = formulas.fraction(self._analysis, name)
         return self._named(top), self._named(bottom)
 
     def steps(self, measure: str, level: str = "parameters") -> tuple[tuple[Symbol, Expr], ...]:
         """A chain of (name, expression), each in terms of earlier names. The last is the measure."""
         name = find_name("measure", measure, self.model.measure_names)
+        self._warn_of_ties(name)
         steps = formulas.chain_of_steps(self._analysis, name, _detail(level))
         return tuple((symbol, self._named(step)) for symbol, step in steps)
 
@@ -93,11 +99,9 @@ class Derivation:
         name = find_name(
             "measure with a transform", measure, ("mtsf", "reliability", *self._analysis.rewards)
         )
-        form = (
-            self._readable.reward_transform
-            if name in self._analysis.rewards
-            else self._readable.lifetime_transform
-        )
+        is_reward = name in self._analysis.rewards
+        self._warn_of_ties(name if is_reward else "mtsf")
+        form = self._readable.reward_transform if is_reward else self._readable.lifetime_transform
         if form is None:
             raise TooLargeError("N(s)/D(s) is too long to write out for this model")
         rewrite = formulas.level_of(self._analysis, _detail(level))
@@ -169,6 +173,7 @@ class Derivation:
 
         name = self._measure(measure)
         if small:
+            self._warn_of_ties(name)
             point = parameter_values(self.model, self.case, self._values)
             return excerpt.of_leading_term(self._analysis, name, *self._smallness(name, level, small), point)
         try:
@@ -177,6 +182,26 @@ class Derivation:
             if name in TIME_MEASURES or level == "sizes":
                 raise
             return excerpt.of_steps(self._analysis, self.steps(name, level))
+
+    def _warn_of_ties(self, measure: str) -> None:
+        """The evaluator refuses a tie whose order matters, so a value from it shows that there is none."""
+        proviso = tie_proviso(self._analysis, self._analysis.horizon_of(measure))
+        if proviso and not self._has_value(measure):
+            warnings.warn(f"{measure} may depend on the order of fixed times: {proviso}", ModelWarning, 3)
+
+    def _has_value(self, measure: str) -> bool:
+        from reliasym.codegen.evaluators import Numbers
+        from reliasym.codegen.module import Request
+
+        if general_clocks(self.model, self.case):
+            return False
+        try:
+            with warnings.catch_warnings(action="ignore"):  # of the accuracy of a number that is not shown
+                point = parameter_values(self.model, self.case, self._values)
+                Numbers.at(self._analysis, point, Request(for_arrays=False)).measure(measure)
+        except ReliasymError:
+            return False
+        return True
 
     def _variable(self, name: str) -> Symbol:
         return unused_symbol(name, self.model.parameters)

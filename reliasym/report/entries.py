@@ -36,6 +36,11 @@ class Entries:
         self.all_points = list(analysis.widest.epochs)
         self.points = self.all_points[: _FIRST_POINTS if len(self.all_points) > _MOST_POINTS else None]
 
+    @property
+    def horizon(self) -> Horizon:
+        """The furthest that the measures need."""
+        return Horizon.REGENERATION if self.rewards else Horizon.FAILURE
+
     @cached_property
     def has_long_epochs(self) -> bool:
         return any(map(_is_long, self.analysis.widest.epochs.values()))

@@ -15,6 +15,7 @@ from reliasym.derivation.forms.regularised import unregularised
 from reliasym.derivation.forms.repeats import name_repeats, with_names
 from reliasym.derivation.forms.shortening import Form
 from reliasym.derivation.forms.variables import with_named_variables
+from reliasym.derivation.ties import tie_proviso
 from reliasym.errors import shorten
 from reliasym.model.parts import TIME_MEASURES, Declarations, sizes_text
 from reliasym.process.labels import is_own_label, state_labels
@@ -43,7 +44,7 @@ class _Result:
     heading: str
     readable: Readable
     formulas: Sequence[tuple[Expr, Expr]]
-    elsewhere: str  # says where the measures that are missing here can be found
+    remarks: Sequence[str] = ()  # provisos, and where the measures that are missing here can be found
 
 
 def _results(outline: Outline) -> Iterator[_Result]:
@@ -61,7 +62,7 @@ def _results(outline: Outline) -> Iterator[_Result]:
         if has_clocks(general.analysis):
             forms = [in_rates(general, entries, names) if names else None for names in groups]
             if any(forms):
-                yield _Result(f"In rates and transforms{scope}", general, _formulas(forms), "")
+                yield _Result(f"In rates and transforms{scope}", general, _formulas(forms))
         for readable in part.cases:
             if known_clocks(readable.analysis) or not has_clocks(general.analysis):
                 yield _in_a_case(readable, entries, groups, limits)
@@ -110,11 +111,13 @@ def _in_the_kernel(
     reported = [name for name in ("ttf_variance", *TIME_MEASURES) if name in entries.measures]
     if is_chosen and reported:
         remarks.append(f"{', '.join(reported)}: see the report")
+    if proviso := tie_proviso(analysis, entries.horizon):  # it can rule a transition out
+        remarks.append(proviso)
     if entries.measures != outline.measures:
         remarks.append(
             "clocks overlap after a failure, so the other measures have no formula; the report says why"
         )
-    return _Result(heading + _only_for(readable), readable, formulas, "; ".join(remarks))
+    return _Result(heading + _only_for(readable), readable, formulas, remarks)
 
 
 def _in_a_case(
@@ -139,8 +142,10 @@ def _in_a_case(
     if entries.lifetime and not analysis.failure.is_certain:
         formulas.insert(0, (Symbol("mtsf"), S.Infinity))
     heading = f"Case {shorten(analysis.case)}" if analysis.case else "In the parameters"
-    remark = f"{missing}: `reliasym formula` prints these, in named parts" if missing else ""
-    return _Result(heading + _only_for(readable), readable, formulas, remark)
+    remarks = [f"{missing}: `reliasym formula` prints these, in named parts"] if missing else []
+    if proviso := tie_proviso(analysis, entries.horizon):
+        remarks.append(proviso)
+    return _Result(heading + _only_for(readable), readable, formulas, remarks)
 
 
 def _only_for(readable: Readable) -> str:
@@ -200,7 +205,8 @@ def summary_text(outline: Outline) -> str:
         pairs += rates.items()
         pairs = [(name, with_named_variables(value, taken)) for name, value in pairs]
         lines += ["", f"{result.heading}:"]
-        lines += _wrapped([*(f"{name} = {text(trees(value))}" for name, value in pairs), result.elsewhere])
+        lines += _wrapped([f"{name} = {text(trees(value))}" for name, value in pairs])
+        lines += _wrapped(["; ".join(result.remarks)])
     if outline.model.sizes and outline.model.rules:
         lines += ["", *_every_size(outline.every_size, trees)]
     return "\n".join([*lines, *_leading_terms(outline, trees)])
@@ -237,6 +243,6 @@ def summary_document(outline: Outline) -> Document:
         with out.section("{}", result.heading):
             if result.formulas:
                 out.define(*result.formulas, packed=False)
-            if result.elsewhere:
-                out.say("{}.", result.elsewhere)
+            if result.remarks:
+                out.say("{}.", "; ".join(result.remarks))
     return out.document()

@@ -12,6 +12,7 @@ from reliasym.derivation.forms.formulas import formula
 from reliasym.derivation.forms.readable import Readable, TimeFunction
 from reliasym.derivation.forms.shortening import Form
 from reliasym.derivation.particular import specialised
+from reliasym.derivation.ties import tie_proviso
 from reliasym.derivation.transforms import Lst
 from reliasym.laws.law import Law
 from reliasym.report.entries import Entries
@@ -46,6 +47,8 @@ def write_case(
     analysis, clocks = readable.analysis, known_clocks(readable.analysis)
     out.say("The distributions are" if clocks[1:] else "The distribution is")
     distributions(out, analysis, clocks)
+    if proviso := tie_proviso(analysis, entries.horizon):
+        out.say("Fixed times overlap here: {}.", proviso)
     general = [Lst(Str(clock), 0, LAPLACE) for clock in clocks]
     transforms = [(transform, specialised(transform, analysis.distributions)) for transform in general]
     if closed := [pair for pair in transforms if not pair[1].has(Integral)]:
