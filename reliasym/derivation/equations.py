@@ -1,6 +1,6 @@
 """The recursive relations: x_i = (reward in the epoch from i) + Σ_j p_ij x_j over the regeneration points."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -43,11 +43,11 @@ class Equations:
         """Whether every path ends in FAILURE."""
         return self.classes == [[FAILURE]]
 
-    def row_places(self, symbols: Sequence[Expr]) -> list[list[int]]:
-        """Where the probabilities out of each node stand among these symbols, if they are all there."""
-        place = {symbol: at for at, symbol in enumerate(symbols)}
+    @cached_property
+    def unit_sums(self) -> tuple[Expr, ...]:
+        """The sum of the probabilities out of each node that has several ways out. Each is 1."""
         sums = (Add(*row.values()) for row in self.arcs.values())
-        return [[place[p] for p in row.args] for row in sums if row.is_Add and place.keys() >= set(row.args)]
+        return tuple(total for total in sums if total.is_Add)
 
     def is_absorbing(self, node: int) -> bool:
         return not self.arcs[node]

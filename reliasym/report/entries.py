@@ -35,6 +35,7 @@ class Entries:
         self.lifetime = "mtsf" in measures
         self.all_points = list(analysis.widest.epochs)
         self.points = self.all_points[: _FIRST_POINTS if len(self.all_points) > _MOST_POINTS else None]
+        self._particular: dict[tuple[Atom, Analysis], Expr] = {}
 
     @property
     def horizon(self) -> Horizon:
@@ -119,7 +120,10 @@ class Entries:
 
     def particular(self, symbol: Atom, case: Analysis) -> Expr:
         """The entry with the distributions of a case put in."""
-        return self.simplified(regularised(with_decays(case.kernel.particular(symbol))))
+        if (symbol, case) not in self._particular:
+            value = regularised(with_decays(case.kernel.particular(symbol)))
+            self._particular[symbol, case] = self.simplified(value)
+        return self._particular[symbol, case]
 
     def in_time(self, symbol: Atom) -> Expr:
         """The function of t whose integral is the entry."""

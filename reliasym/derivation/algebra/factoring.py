@@ -1,6 +1,7 @@
 """Writing a polynomial briefly, as the papers do: factors kept, and shared ones taken out of sums."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from functools import lru_cache
 from weakref import WeakKeyDictionary
 
 from sympy import Add, Expr, Integer, Mul, S, exp
@@ -28,6 +29,7 @@ def length(value: Expr, known: dict[Expr, int] | None = None) -> int:
     return total
 
 
+@lru_cache(maxsize=1000)  # the cases of a report have many sums in common
 def tidy(value: Expr) -> Expr:
     """The shorter of an expression and its factored lowest terms."""
     if length(value) < 3:
@@ -169,6 +171,12 @@ def _most_shared(ring: Ring, polynomials: Sequence[Polynomial]) -> Polynomial | 
     if len(best) < 2:
         return None
     return -best[0] if ring.looks_negative(best[0]) else best[0]
+
+
+def places_of_sums(ring: Ring, sums: Sequence[Expr]) -> list[list[int]]:
+    """Where the terms of each sum stand among the ring's generators, if they are all there."""
+    place = {symbol: at for at, symbol in enumerate(ring.generators)}
+    return [[place[term] for term in total.args] for total in sums if place.keys() >= set(total.args)]
 
 
 def with_row_sums(ring: Ring, polynomial: Polynomial, rows: Sequence[Sequence[int]]) -> Polynomial:

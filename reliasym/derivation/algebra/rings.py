@@ -1,8 +1,8 @@
 """Exact rational functions on FLINT, with a budget so that no expansion can run away."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
-from functools import cached_property, cmp_to_key
+from dataclasses import dataclass, field
+from functools import cached_property, cmp_to_key, lru_cache
 from operator import mul
 from typing import Any
 
@@ -16,6 +16,7 @@ from reliasym.errors import TooLargeError
 
 Polynomial = Any  # flint.fmpz_mpoly
 Ratio = tuple[Polynomial, Polynomial]  # numerator and denominator, in lowest terms
+Factorization = tuple[int, tuple[tuple[Polynomial, int], ...]]
 
 
 @dataclass(frozen=True)
@@ -163,8 +164,28 @@ def _generator_order(generator: Expr) -> tuple[bool, str]:
     )
 
 
-def irreducibles(polynomial: Polynomial) -> tuple[int, list[tuple[Polynomial, int]]]:
+@dataclass(frozen=True)
+class _Hashable:
+    """FLINT's polynomials have no hash, so one goes by its text and its number of variables."""
+
+    text: str
+    variables: int
+    polynomial: Polynomial = field(compare=False)
+
+
+def irreducibles(polynomial: Polynomial) -> Factorization:
     """A whole number, and the irreducible factors with their powers."""
+    if len(polynomial) > READABLE.terms:
+        return _factorization(polynomial)
+    return _remembered(_Hashable(str(polynomial), polynomial.context().nvars(), polynomial))
+
+
+@lru_cache(maxsize=2000)  # the search for a short form tries the same part many times
+def _remembered(key: _Hashable) -> Factorization:
+    return _factorization(key.polynomial)
+
+
+def _factorization(polynomial: Polynomial) -> Factorization:
     try:
         number, factors = polynomial.factor()
     except OverflowError:
@@ -175,7 +196,7 @@ def irreducibles(polynomial: Polynomial) -> tuple[int, list[tuple[Polynomial, in
         factors = [
             (integers.from_dict({at: c.p for at, c in factor.terms()}), power) for factor, power in found
         ]
-    return int(number), [(factor, int(power)) for factor, power in factors]
+    return int(number), tuple((factor, int(power)) for factor, power in factors)
 
 
 def generators_of(expressions: Iterable[Expr]) -> set[Expr]:

@@ -6,10 +6,11 @@ equations b_j = Σ b_i p_ij for every j but 0. So only enough of them to break e
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 
 from sympy import Add, Dummy, Expr, S
 
-from reliasym.derivation.algebra.factoring import compact, length, mirrored, with_row_sums
+from reliasym.derivation.algebra.factoring import compact, length, mirrored, places_of_sums, with_row_sums
 from reliasym.derivation.algebra.linear_systems import Row, expressions_of, solve_for
 from reliasym.derivation.algebra.rings import READABLE, Ring
 from reliasym.derivation.atoms import Atom, atom
@@ -22,6 +23,8 @@ from reliasym.runtime.reachability import reachable
 
 _DENOMINATOR = ""  # no measure has this name
 _MOST_NODES = 24
+
+_Matrix = tuple[tuple[int, Expr, tuple[tuple[int, Expr], ...]], ...]  # each node, its diagonal and its arcs
 
 
 @dataclass(frozen=True)
@@ -114,7 +117,8 @@ def _form(
     if not nodes:
         return None
     names = {i: atom(kind, equations.kernel.process.label(i)) for i in nodes}
-    written = _cofactors(nodes, root, equations if sums_to_one else None)
+    matrix = tuple((i, node.diagonal, tuple(node.arcs.items())) for i, node in nodes.items())
+    written = dict(_cofactors(matrix, root, equations.unit_sums if sums_to_one else None))
     order = _with_balance(nodes, root, names, written)
     if any(node.diagonal != 1 for node in nodes.values()):
         written |= _without_common_factor(
@@ -145,28 +149,28 @@ def _without_common_factor(explicit: Mapping[int, Expr], root: int) -> dict[int,
     return {int(i): value for i, value in cleared.numerators.items()}
 
 
-def _cofactors(nodes: Mapping[int, _Node], root: int, equations: Equations | None) -> dict[int, Expr]:
-    """With `equations`, they are shortened by the rows of probabilities that sum to 1."""
+@lru_cache(maxsize=32)  # the cases of a report and its summary ask for the same ones
+def _cofactors(matrix: _Matrix, root: int, unit_sums: tuple[Expr, ...] | None) -> Mapping[int, Expr]:
+    """With `unit_sums`, they are shortened by these sums of probabilities, each of which is 1."""
     stand_ins: dict[Expr, Expr] = {}
 
     def whole(factor: Expr) -> Expr:
         """A sum stays in one piece, and is not multiplied out."""
-        sums = (part for part in factor.atoms(Add) if equations is None)
+        sums = (part for part in factor.atoms(Add) if unit_sums is None)
         return mirrored(
             factor.xreplace({part: stand_ins.setdefault(part, Dummy(str(part))) for part in sums})
         )
 
+    nodes = [i for i, _, _ in matrix]
     rows = {
-        i: Row(
-            whole(node.diagonal), {j: whole(p) for j, p in node.arcs.items()}, [S(int(i == j)) for j in nodes]
-        )
-        for i, node in nodes.items()
+        i: Row(whole(diagonal), {j: whole(p) for j, p in arcs}, [S(int(i == j)) for j in nodes])
+        for i, diagonal, arcs in matrix
     }
     ring = Ring(expressions_of(rows), READABLE)
     tops = dict(zip(nodes, solve_for(ring, rows, root)[0], strict=True))
     check_size(Polynomials(ring, {str(i): top for i, top in tops.items()}, ring.one))
     sign = -1 if not stand_ins and ring.looks_negative(tops[root]) else 1
-    full_rows = equations.row_places(ring.generators) if equations else []
+    full_rows = places_of_sums(ring, unit_sums or ())
     sums = {stand_in: part for part, stand_in in stand_ins.items()}
     return {
         i: mirrored(compact(ring, with_row_sums(ring, sign * top, full_rows))).xreplace(sums)

@@ -97,7 +97,7 @@ class Readable:
             return None
         solve = partial(mtsf_quotient, equations, budget=READABLE)
         if detail == "kernel":
-            return shortest([lambda: paper_form(solve(_in_atoms), equations)])
+            return shortest([lambda: paper_form(solve(_in_atoms), equations.unit_sums)])
         return self._detailed(detail, solve, self.mtsf("kernel"))
 
     def _long_run(self, detail: Detail) -> Form | None:
@@ -112,7 +112,7 @@ class Readable:
             return self._detailed(detail, solve, self.long_run("kernel"))
 
         def from_root(root: int | None) -> Form:
-            return paper_form(solve(_in_atoms, root=root), equations)
+            return paper_form(solve(_in_atoms, root=root), equations.unit_sums)
 
         return shortest(partial(from_root, root) for root in (None, equations.start))
 
@@ -165,14 +165,14 @@ class Readable:
         """N(s)/D(s) in starred atoms: of the time to failure ("mtsf"), and of R(t) ("reliability")."""
         equations = self.analysis.failure
         solve = partial(lifetime_transforms, equations, _in_atoms, READABLE)
-        return shortest([lambda: paper_form(solve(), None)]) if _small(equations) else None
+        return shortest([lambda: paper_form(solve())]) if _small(equations) else None
 
     @cached_property
     def reward_transform(self) -> Form | None:
         """N(s)/D(s) in starred atoms, of the rate at which each reward is earned at time t."""
         equations = self.analysis.renewal
         solve = partial(reward_transforms, equations, self.analysis.rewards, _in_atoms, READABLE)
-        return shortest([lambda: paper_form(solve(), None)]) if _small(equations) else None
+        return shortest([lambda: paper_form(solve())]) if _small(equations) else None
 
     @cached_property
     def reliability(self) -> TimeFunction | None:

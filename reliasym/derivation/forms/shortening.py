@@ -7,11 +7,18 @@ from math import inf
 
 from sympy import Add, Expr, Integer, Mul, S, factorrat
 
-from reliasym.derivation.algebra.factoring import compact, grouped, length, mirrored, tidy, with_row_sums
+from reliasym.derivation.algebra.factoring import (
+    compact,
+    grouped,
+    length,
+    mirrored,
+    places_of_sums,
+    tidy,
+    with_row_sums,
+)
 from reliasym.derivation.algebra.rings import Polynomial
 from reliasym.derivation.atoms import Atom, Quantity
 from reliasym.derivation.elimination import needed_steps
-from reliasym.derivation.equations import Equations
 from reliasym.derivation.forms.quotients import Level, Polynomials
 from reliasym.errors import TooLargeError
 
@@ -118,9 +125,11 @@ def _common(products: Sequence[_Powers]) -> _Powers:
 
 
 def _without(products: Sequence[_Powers], common: _Powers) -> list[Expr]:
-    return [
-        Mul(*(base ** (powers[base] - common[base]) for base in {**powers, **common})) for powers in products
-    ]
+    def quotient(powers: _Powers) -> Expr:
+        left = ((base, powers[base] - common[base]) for base in {**powers, **common})
+        return Mul(*(base**power for base, power in left if power))
+
+    return list(map(quotient, products))
 
 
 def _is_time(symbol: Expr) -> bool:
@@ -129,12 +138,12 @@ def _is_time(symbol: Expr) -> bool:
     return kind is not None and kind.order == 0 and kind.quantity in (Quantity.DURATION, Quantity.STAY)
 
 
-def paper_form(solved: Polynomials, equations: Equations | None) -> Form:
-    """Polynomials in atoms, grouped by the mean times. At s = 0, `equations` give the rows that sum to 1."""
+def paper_form(solved: Polynomials, unit_sums: Sequence[Expr] = ()) -> Form:
+    """Polynomials in atoms, grouped by the mean times. Each of `unit_sums` is 1, as at s = 0."""
     check_size(solved)
     solved = solved.with_positive_denominator()
     ring = solved.ring
-    rows = equations.row_places(ring.generators) if equations else []
+    rows = places_of_sums(ring, unit_sums)
     times = [generator for generator in ring.generators if _is_time(generator)]
 
     def written(polynomial: Polynomial) -> Expr:

@@ -7,6 +7,7 @@ from dataclasses import replace
 from sympy import Symbol
 
 from reliasym.codegen.evaluators import Numbers
+from reliasym.codegen.module import Request
 from reliasym.derivation.analysis import Analysis
 from reliasym.derivation.atoms import TIME
 from reliasym.errors import (
@@ -88,7 +89,7 @@ def write_values(out: Writer, outline: Outline, figures: bool) -> Values:
 
 def _values(analysis: Analysis, outline: Outline, names: Sequence[str]) -> dict[str, float]:
     """Of the measures for which every parameter has a value."""
-    numbers = Numbers.at(analysis, outline.point)
+    numbers = Numbers.at(analysis, outline.point, Request(for_arrays=False))
     names = [name for name in names if analysis.has_numbers(analysis.horizon_of(name))]
     if all(
         parameter.definition is not None or name in outline.point
