@@ -6,12 +6,13 @@ from weakref import WeakKeyDictionary
 
 from sympy import Add, Expr, Integer, Mul, S, exp
 
-from reliasym.derivation.algebra.rings import READABLE, Polynomial, Ring, irreducibles
+from reliasym.derivation.algebra.rings import READABLE, Factorization, Polynomial, Ring, irreducibles
 from reliasym.errors import TooLargeError
 
 # For each ring, the factors met so far: whether each reads better negated, and how it is then written.
 _WRITTEN: WeakKeyDictionary[Ring, dict[str, tuple[bool, Expr]]] = WeakKeyDictionary()
 _FEW_TERMS, _SIGNED_TERMS, _FLAT_TERMS = 30, 12, 6
+_LOW_DEGREE = 12
 
 
 def length(value: Expr, known: dict[Expr, int] | None = None) -> int:
@@ -48,7 +49,7 @@ def _is_hopeless(polynomials: Sequence[Polynomial], symbols: int) -> bool:
     """Whether their factors have more terms than that. Nesting is slow, and seldom makes up for it."""
     if sum(map(len, polynomials)) <= max(symbols, _FEW_TERMS):
         return False
-    factors = (factor for polynomial in polynomials for factor, _ in irreducibles(polynomial)[1])
+    factors = (factor for polynomial in polynomials for factor, _ in _plain_factors(polynomial)[1])
     return sum(map(len, factors)) > max(symbols, _FEW_TERMS)
 
 
@@ -83,10 +84,30 @@ def compact(ring: Ring, polynomial: Polynomial) -> Expr:
     return _product(_factors(ring, polynomial, 1))
 
 
+def _is_lacunary(polynomial: Polynomial) -> bool:
+    """Whether its degree far exceeds its number of terms, as in 1 - x^249 for x = e^(1/250).
+
+    Such a one takes minutes to factor, and its factors are longer than itself.
+    """
+    most = max(len(polynomial), _LOW_DEGREE)
+    return bool(
+        polynomial.total_degree() > most and max((polynomial / polynomial.term_content()).degrees()) > most
+    )
+
+
+def _plain_factors(polynomial: Polynomial) -> Factorization:
+    """The irreducible factors, except that a lacunary polynomial only gives up what divides every term."""
+    if not _is_lacunary(polynomial):
+        return irreducibles(polynomial)
+    shared = polynomial.term_content()
+    number, factors = irreducibles(shared)
+    return number, (*factors, (polynomial / shared, 1))
+
+
 def _factors(ring: Ring, polynomial: Polynomial, sign: int) -> list[tuple[Expr, int]]:
     if len(polynomial) > READABLE.terms or polynomial.is_constant():
         return [(ring.expanded(polynomial), sign)]
-    number, factors = irreducibles(polynomial)
+    number, factors = _plain_factors(polynomial)
     found = [(Integer(number), sign)]
     written = _WRITTEN.setdefault(ring, {})
     for factor, power in factors:
@@ -94,7 +115,9 @@ def _factors(ring: Ring, polynomial: Polynomial, sign: int) -> list[tuple[Expr, 
             negative = len(factor) > 1 and ring.looks_negative(factor)
             written[key] = negative, _collected(ring, -factor if negative else factor)
         negative, value = written[key]
-        found += [(S.NegativeOne, power)] * negative + [(value, sign * power)]
+        if negative:
+            found.append((S.NegativeOne, power))
+        found.append((value, sign * power))
     return found
 
 
@@ -110,6 +133,8 @@ def _collected(ring: Ring, polynomial: Polynomial) -> Expr:
     degrees = {sum(powers) for powers in polynomial.monoms()}
     if sum(degree > 0 for degree in polynomial.degrees()) <= 1 + (len(degrees) == 1):
         return ring.expanded(polynomial)  # it is in one variable, or in the ratio of two
+    if _is_lacunary(polynomial):
+        return ring.expanded(polynomial)
     parts: list[Expr] = []
     rest = polynomial
     while len(rest) > 1:
@@ -119,7 +144,7 @@ def _collected(ring: Ring, polynomial: Polynomial) -> Expr:
         generator = ring.context.gen(counts.index(max(counts)))
         inside, rest = divmod(rest, generator)
         parts += (compact(ring, part) for part in _by_powers(inside * generator, generator))
-        if len(rest) > 2 and sum(power for _, power in irreducibles(rest)[1]) > 1:
+        if len(rest) > 2 and sum(power for _, power in _plain_factors(rest)[1]) > 1:
             parts, rest = [*parts, compact(ring, rest)], ring.zero
     collected = Add(*parts, ring.expanded(rest))
     if parts and len(polynomial) <= _SIGNED_TERMS:  # a determinant, such as (s + a)(s + b) - cd
@@ -147,7 +172,9 @@ def _by_powers(multiple: Polynomial, generator: Polynomial) -> Iterator[Polynomi
 
 
 def _is_product_of_sums(polynomial: Polynomial) -> bool:
-    return len(polynomial) > 2 and sum(n for factor, n in irreducibles(polynomial)[1] if len(factor) > 1) > 1
+    return (
+        len(polynomial) > 2 and sum(n for factor, n in _plain_factors(polynomial)[1] if len(factor) > 1) > 1
+    )
 
 
 def grouped(ring: Ring, coefficients: Mapping[Expr, Polynomial]) -> Expr:
@@ -165,7 +192,7 @@ def _most_shared(ring: Ring, polynomials: Sequence[Polynomial]) -> Polynomial | 
     """The factor whose removal saves the most writing, if any is in two of the polynomials."""
     holders: dict[str, list[Polynomial]] = {}
     for polynomial in polynomials if polynomials[1:] else ():
-        for factor, _ in irreducibles(polynomial)[1]:
+        for factor, _ in _plain_factors(polynomial)[1]:
             holders.setdefault(str(factor), []).append(factor)
     best = max(holders.values(), key=lambda held: (len(held) - 1) * len(held[0]), default=[])
     if len(best) < 2:

@@ -27,13 +27,15 @@ from reliasym.errors import TooLargeError
 from reliasym.laws.law import Law
 
 _FEW_TERMS = 6
-_MOST_PIECES = (
-    400  # terms that are integrated for one value. The ends of supports multiply them at each level
-)
+# Terms that are integrated for one value. The ends of supports multiply them at each level.
+_MOST_PIECES = 400
 
 
 class _Step(Opaque):
     """_Step(x): 1 where x > 0, and otherwise 0."""
+
+    def _eval_power(self, exponent: Expr) -> Expr | None:
+        return self if exponent.is_positive else None
 
 
 class _Impulse(Opaque):
@@ -215,9 +217,10 @@ class _Substitution:
                 found.append(inside * self._at(term / impulse, variable, point))
                 continue
             for factor in factors:
-                step = factor.base if factor.is_Pow else factor
-                if isinstance(step, _Step) and step.has(variable):
-                    (lows if step.args[0].coeff(variable) > 0 else highs).add(_root(step.args[0], variable))
+                if isinstance(factor, _Step) and factor.has(variable):
+                    (margin,) = factor.args
+                    side = lows if margin.coeff(variable) > 0 else highs
+                    side.add(_root(margin, variable))
                 else:
                     rest *= factor
             limits = frozenset(lows), frozenset(highs)
@@ -251,18 +254,23 @@ class _Substitution:
     def _unrolled(self, terms: Sequence[Expr]) -> Iterator[Expr]:
         """The terms, with those of a sum written out where a step ends it after a few."""
         for term in terms:
-            steps = [factor.args[0] for factor in Mul.make_args(term) if isinstance(factor, _Step)]
             for mark in sorted(term.atoms(_EveryCount), key=lambda mark: mark.args[0].dummy_index):
                 (n,) = mark.args
-                bounds = (expand(x.xreplace(self._times)) for x in steps)
-                if any(
-                    x.free_symbols == {n} and x.coeff(n) < 0 and x.subs(n, _FEW_TERMS + 1) < 0 for x in bounds
-                ):
-                    parts = (self._at(term / mark, n, S(count)) for count in range(1, _FEW_TERMS + 1))
+                if (counts := self._few_counts(term, n)) is not None:
+                    parts = (self._at(term / mark, n, count) for count in counts)
                     yield from self._unrolled([part for part in parts if part != 0])
                     break
             else:
                 yield term
+
+    def _few_counts(self, term: Expr, n: Expr) -> list[Expr] | None:
+        """The values of a counter that the steps in a product may let through. None unless they are few."""
+        steps = (factor.args[0] for factor in Mul.make_args(term) if isinstance(factor, _Step))
+        margins = [x for step in steps if (x := expand(step.xreplace(self._times))).free_symbols == {n}]
+        if not any(x.coeff(n) < 0 and x.subs(n, _FEW_TERMS + 1) < 0 for x in margins):
+            return None
+        counts = map(S, range(1, _FEW_TERMS + 1))
+        return [count for count in counts if all(x.subs(n, count) >= 0 for x in margins)]
 
     def finished(self, value: Expr) -> Expr:
         """With sums for the counters, indicators for the steps, and the fixed times at their values."""

@@ -147,3 +147,23 @@ def test_a_report_with_cases_still_shows_a_deadline_over_a_general_life():
 def test_the_variables_of_general_integrals_have_plain_names():
     model = overlapping_graph(9, decades=0.5, with_formulas=True).model()
     assert "(t, 0, oo)" in str(reliasym.derive(model).formula("availability"))
+
+
+def test_decimal_rates_under_fixed_times_are_not_factored():
+    """e^0.996 is the 249th power of e^(1/250), and a polynomial of such degrees takes minutes to factor."""
+    model = overlapping_graph(28, decades=0.5, with_formulas=True).model(
+        {"F": "deterministic(1)", "G": "deterministic(2)", "H": "deterministic(6)"}
+    )
+    mtsf = reliasym.derive(model).formula("mtsf")
+    assert sympy.count_ops(mtsf) < 30
+    assert float(mtsf) == pytest.approx(reliasym.evaluator(model).mtsf(), rel=1e-8)
+
+
+@pytest.mark.slow
+def test_a_sum_that_a_deadline_ends_after_a_few_terms_is_written_out():
+    model = overlapping_graph(25, decades=0.5, with_formulas=True).model(
+        {"F": "deterministic(3.5)", "G": "deterministic(1)"}
+    )
+    mtsf = reliasym.derive(model).formula("mtsf")
+    assert not mtsf.has(sympy.Sum)
+    assert float(mtsf) == pytest.approx(reliasym.evaluator(model).mtsf(), rel=1e-8)
