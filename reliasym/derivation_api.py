@@ -13,11 +13,11 @@ from reliasym.derivation.forms import formulas
 from reliasym.derivation.forms.readable import Detail, Readable
 from reliasym.derivation.forms.variables import unused_symbol
 from reliasym.derivation.leading.terms import leading_term, small_parameters
-from reliasym.derivation.ties import tie_proviso
+from reliasym.derivation.provisos import LOST_STRUCTURE, loses_structure, tie_proviso
 from reliasym.errors import InputError, ModelWarning, ReliasymError, TooLargeError
 from reliasym.model.model import Model, sized_for
 from reliasym.model.parts import TIME_MEASURES
-from reliasym.model.settings import find_name, general_clocks, given_values, parameter_values
+from reliasym.model.settings import defaults, find_name, general_clocks, given_values, parameter_values
 from reliasym.process.epochs import Horizon
 
 if TYPE_CHECKING:
@@ -37,7 +37,7 @@ class Derivation:
     These are for the model's own sizes. `formula` also has the level "sizes", with those as symbols, where
     one variable moves by single steps at exponential rates.
 
-    A ModelWarning says how a formula settles a tie of fixed times, if that may matter at the model's values.
+    A ModelWarning comes where, at the model's values, fixed times may tie or cut off a part of the graph.
     """
 
     def __init__(self, analysis: Analysis, values: Mapping[str, Expr] | None = None) -> None:
@@ -67,7 +67,7 @@ class Derivation:
         if a parameter is called t. With `small` it is the leading term, as those parameters shrink together.
         """
         name = self._measure(measure)
-        self._warn_of_ties(name)
+        self._warn_of_provisos(name)
         if small:
             return self._named(leading_term(self._analysis, name, *self._smallness(name, level, small)).value)
         if level == "sizes":
@@ -79,14 +79,14 @@ class Derivation:
     def fraction(self, measure: str) -> tuple[Expr, Expr]:
         """The numerator and denominator in parameters, multiplied out and in lowest terms."""
         name = find_name("measure", measure, self.model.measure_names)
-        self._warn_of_ties(name)
+        self._warn_of_provisos(name)
         top, bottom = formulas.fraction(self._analysis, name)
         return self._named(top), self._named(bottom)
 
     def steps(self, measure: str, level: str = "parameters") -> tuple[tuple[Symbol, Expr], ...]:
         """A chain of (name, expression), each in terms of earlier names. The last is the measure."""
         name = find_name("measure", measure, self.model.measure_names)
-        self._warn_of_ties(name)
+        self._warn_of_provisos(name)
         steps = formulas.chain_of_steps(self._analysis, name, _detail(level))
         return tuple((symbol, self._named(step)) for symbol, step in steps)
 
@@ -100,7 +100,7 @@ class Derivation:
             "measure with a transform", measure, ("mtsf", "reliability", *self._analysis.rewards)
         )
         is_reward = name in self._analysis.rewards
-        self._warn_of_ties(name if is_reward else "mtsf")
+        self._warn_of_provisos(name if is_reward else "mtsf")
         form = self._readable.reward_transform if is_reward else self._readable.lifetime_transform
         if form is None:
             raise TooLargeError("N(s)/D(s) is too long to write out for this model")
@@ -173,7 +173,7 @@ class Derivation:
 
         name = self._measure(measure)
         if small:
-            self._warn_of_ties(name)
+            self._warn_of_provisos(name)
             point = parameter_values(self.model, self.case, self._values)
             return excerpt.of_leading_term(self._analysis, name, *self._smallness(name, level, small), point)
         try:
@@ -183,13 +183,15 @@ class Derivation:
                 raise
             return excerpt.of_steps(self._analysis, self.steps(name, level))
 
-    def _warn_of_ties(self, measure: str) -> None:
-        """The evaluator refuses a tie whose order matters, so a value from it shows that there is none."""
-        proviso = tie_proviso(self._analysis, self._analysis.horizon_of(measure))
-        if proviso and not self._has_value(measure):
+    def _warn_of_provisos(self, measure: str) -> None:
+        analysis, horizon = self._analysis, self._analysis.horizon_of(measure)
+        if (proviso := tie_proviso(analysis, horizon)) and not self._has_value(measure):
             warnings.warn(f"{measure} may depend on the order of fixed times: {proviso}", ModelWarning, 3)
+        if loses_structure(analysis, defaults(self.model) | self._values, horizon):
+            warnings.warn(f"the formula for {measure} {LOST_STRUCTURE}", ModelWarning, 3)
 
     def _has_value(self, measure: str) -> bool:
+        """The evaluator refuses a tie whose order matters, so a value shows that there is none."""
         from reliasym.codegen.evaluators import Numbers
         from reliasym.codegen.module import Request
 

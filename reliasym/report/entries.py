@@ -80,6 +80,13 @@ class Entries:
         )
         return list(dict.fromkeys([*found, *(symbol for symbol in self._earned if symbol.kind == "fire")]))
 
+    @property
+    def ruled_out(self) -> list[Atom]:
+        """The transition probabilities that bounded times make 0 for all values."""
+        kernel = self.kernel
+        every = (kernel.probability(epoch, to) for epoch in self.epochs for to in epoch.exits_by_target)
+        return [symbol for symbol in dict.fromkeys(every) if symbol not in self.chances]
+
     @cached_property
     def times(self) -> list[Atom]:
         """The mean times of the epochs, and of the stays that a measure counts."""

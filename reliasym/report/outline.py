@@ -11,6 +11,7 @@ from reliasym.derivation.analysis import Analysis, analyse
 from reliasym.derivation.forms.readable import Readable
 from reliasym.derivation.forms.shortening import Form
 from reliasym.derivation.leading.terms import small_parameters
+from reliasym.derivation.provisos import LOST_STRUCTURE, loses_structure
 from reliasym.errors import InputError, ModelWarning, ReliasymError, shorten
 from reliasym.model.measures import formulas
 from reliasym.model.model import Model, sized_for
@@ -43,7 +44,7 @@ class Part:
 
 @dataclass(frozen=True)
 class Outline:
-    """There is more than one part only where overlapping clocks give cases different graphs."""
+    """There is more than one part only where phases or bounded times give cases different graphs."""
 
     model: Model
     case: str | None
@@ -115,7 +116,7 @@ def outline(
     for name in refusals:
         subject = "the general model" if name is None else f"case {shorten(name)}"
         warnings.warn(f"{subject} has no exact derivation; the report says why", ModelWarning, 3)
-    parts = (
+    parts = tuple(
         Part(
             group[0],
             tuple(readable for readable in group if readable.analysis.case is not None or not model.cases),
@@ -125,16 +126,27 @@ def outline(
         )
         for group in groups
     )
+    for part in parts:
+        _warn_of_lost_structure(part, point)
     return Outline(
-        model, case, tuple(parts), refusals, chosen, given, point, bool(measures), all_measures, shrinking
+        model, case, parts, refusals, chosen, given, point, bool(measures), all_measures, shrinking
     )
 
 
+def _warn_of_lost_structure(part: Part, point: Mapping[str, Expr]) -> None:
+    for analysis in (readable.analysis for readable in part.cases):
+        lost = (name for name in part.measures if loses_structure(analysis, point, analysis.horizon_of(name)))
+        if measure := next(lost, None):
+            where = f" in case {shorten(analysis.case)}" if analysis.case else ""
+            warnings.warn(f"the formula for {shorten(measure)}{where} {LOST_STRUCTURE}", ModelWarning, 4)
+
+
 def _structure(analysis: Analysis) -> tuple[object, ...]:
-    """What cases must share to have one derivation. Where clocks overlap, their laws can rule arcs out."""
+    """What cases must share to have one derivation. Their laws can rule arcs out."""
+    process, kernel = analysis.process, analysis.kernel
     if not analysis.has_overlaps:
-        return (analysis.process,)
-    return analysis.process, analysis.failure.arcs, analysis.widest.arcs
+        return process, {node.clocks: kernel.outrun(node.clocks) for node in process.nodes}
+    return process, analysis.failure.arcs, analysis.widest.arcs
 
 
 def _selected(model: Model, measures: Sequence[str], all_measures: bool) -> tuple[str, ...]:

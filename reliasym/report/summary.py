@@ -15,7 +15,7 @@ from reliasym.derivation.forms.regularised import unregularised
 from reliasym.derivation.forms.repeats import name_repeats, with_names
 from reliasym.derivation.forms.shortening import Form
 from reliasym.derivation.forms.variables import with_named_variables
-from reliasym.derivation.ties import tie_proviso
+from reliasym.derivation.provisos import tie_proviso
 from reliasym.errors import shorten
 from reliasym.model.parts import TIME_MEASURES, Declarations, sizes_text
 from reliasym.process.labels import is_own_label, state_labels

@@ -1,10 +1,10 @@
-"""Fixed times that run out together only after several steps."""
+"""Fixed times that run out together after several steps, and bounded times that rule a transition out."""
 
 import warnings
 
 import pytest
 from builders import graph
-from sympy import Rational
+from sympy import Rational, oo
 
 import reliasym
 from reliasym import ModelWarning
@@ -59,3 +59,45 @@ def test_the_commands_say_so(run, tmp_path):
     assert proviso in " ".join(run("derive", "checked.toml").stdout.partition("In the parameters")[2].split())
     (report,) = (tmp_path / "output").glob("*.tex")
     assert proviso in " ".join(report.read_text("utf-8").split())
+
+
+def stopped_in_time(life, **tables):
+    """A stop after the time 2, of mean 1, forestalls a failure that would be the end. So A = 2/3."""
+    text = "0 up: 1 @F, 2 @G\n1 failed:\n2 down: 0 1"
+    return graph(text, clocks={"F": life, "G": "deterministic(2)"}, **tables)
+
+
+@pytest.mark.parametrize("life", ["deterministic(5)", "uniform(2, 6)", "uniform(2 + a, 9)"])
+def test_a_clock_that_is_always_outrun_takes_its_transition_out(life):
+    model = stopped_in_time(life, parameters={"a": 1})
+    with warnings.catch_warnings(action="error"):
+        derived = reliasym.derive(model)
+        assert derived.formula("availability").subs("a", 1) == Rational(2, 3)
+        assert derived.formula("mtsf") == derived.formula("ttf_variance") == derived.fraction("mtsf")[0] == oo
+        assert "The bounded times make $p_{01}$ zero" in derived.latex()
+    values = reliasym.evaluator(model).evaluate()
+    assert (values["availability"], values["mtsf"]) == (pytest.approx(2 / 3), float("inf"))
+
+
+def test_a_case_that_loses_a_transition_has_a_derivation_of_its_own(run, tmp_path):
+    model = stopped_in_time({}, cases={"late": {"F": "deterministic(5)"}, "any": {"F": "exponential(1)"}})
+    (tmp_path / "stopped.toml").write_text(model.to_toml(), "utf-8")
+    assert "Case late:\n  mtsf = inf\n  availability = 2/3\n" in run("derive", "stopped.toml").stdout
+
+
+def test_a_formula_that_fails_at_the_models_values_says_so():
+    model = stopped_in_time("uniform(a, 9)", parameters={"a": 5})
+    for measure in ("availability", "mtsf"):
+        with pytest.warns(ModelWarning, match=f"formula for {measure} is for values at which every"):
+            reliasym.derive(model).formula(measure)
+    with pytest.warns(ModelWarning, match="it does not hold"):
+        reliasym.derive(model).latex()
+    with warnings.catch_warnings(action="error"):
+        assert reliasym.derive(model, values={"a": 1}).formula("availability") == 0
+
+
+def test_a_lost_transition_that_leaves_the_formula_right_brings_no_warning():
+    clocks = {"F": "deterministic(a)", "G": "deterministic(2)"}
+    model = graph("0 up: 1 @F, 2 @G\n1 failed: 0 3\n2 down: 0 1", clocks=clocks, parameters={"a": 5})
+    with warnings.catch_warnings(action="error"):
+        assert reliasym.derive(model).formula("availability").subs("a", 5) == Rational(2, 3)

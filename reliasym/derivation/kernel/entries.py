@@ -3,10 +3,12 @@
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import permutations
 
-from sympy import Add, Expr, S
+from sympy import Add, Dummy, Expr, S
 
 from reliasym.derivation.algebra.factoring import length, tidy
+from reliasym.derivation.algebra.rings import distributed
 from reliasym.derivation.atoms import LAPLACE, Atom, EntryKind, Quantity, entry_atom
 from reliasym.derivation.kernel.chains import Chain
 from reliasym.derivation.kernel.rates import Rates
@@ -48,9 +50,11 @@ class Kernel:
         self.model = model
         self.process = process
         self.distributions = distributions
+        self.bounded = {clock: law for clock, law in distributions.items() if law.is_bounded}
         self._epochs: dict[tuple[Horizon, int], Epoch] = {}
         self._chains: dict[Hashable, Chain] = {}  # of epochs and of stages
         self._staged: dict[Epoch, StagedEpoch | None] = {}
+        self._outrun: dict[tuple[str, ...], frozenset[str]] = {}
         self._general: dict[Atom, Expr] = {}
         self._particular: dict[Atom, Expr] = {}
 
@@ -86,17 +90,35 @@ class Kernel:
         return self._atom(Quantity.PROBABILITY, horizon, epoch.start, target)
 
     def targets(self, epoch: Epoch) -> list[int]:
-        """The nodes in which an epoch can end.
+        """The nodes in which an epoch can end. Bounded times can rule a way out for all values."""
+        exits = epoch.exits_by_target
+        if len(epoch.clocks) < 2 or self.bounded.keys().isdisjoint(epoch.clocks):
+            return list(exits)
+        if not self.has_stages(epoch):
+            late = self.outrun(epoch.clocks)
+            return [target for target, arcs in exits.items() if any(arc.clock not in late for arc in arcs)]
+        chances = {
+            target: self.spelled_out(self.general(self.probability(epoch, target))) for target in exits
+        }
+        return [target for target, chance in chances.items() if with_limits(chance, self.bounded) != 0]
 
-        Where clocks overlap, bounded times often rule a way out for all values, and with it a part of the
-        graph.
-        """
-        targets = list(epoch.exits_by_target)
-        bounded = {clock: law for clock, law in self.distributions.items() if law.is_bounded}
-        if not self.has_overlaps or len(epoch.clocks) < 2 or bounded.keys().isdisjoint(epoch.clocks):
-            return targets
-        chances = (self.spelled_out(self.general(self.probability(epoch, target))) for target in targets)
-        return [to for to, chance in zip(targets, chances, strict=True) if with_limits(chance, bounded) != 0]
+    def outrun(self, clocks: tuple[str, ...]) -> frozenset[str]:
+        """Of clocks that start together, those whose least time is never below another's greatest."""
+        if clocks not in self._outrun:
+            laws = self.distributions
+            self._outrun[clocks] = frozenset(
+                clock
+                for clock, rival in permutations(clocks, 2)
+                if clock in laws
+                and rival in self.bounded
+                and self._is_never_negative(laws[clock].support[0] - laws[rival].support[1])
+            )
+        return self._outrun[clocks]
+
+    def _is_never_negative(self, value: Expr) -> bool:
+        parameters = self.model.parameters.values()
+        positive = {given.symbol: Dummy(positive=True) for given in parameters if given.kind != "real"}
+        return bool(distributed(self.model.in_free_parameters(value)).xreplace(positive).is_nonnegative)
 
     def duration(self, epoch: Epoch) -> Atom:
         return self._atom(Quantity.DURATION, self.horizon(epoch), epoch.start)

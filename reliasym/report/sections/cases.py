@@ -12,7 +12,7 @@ from reliasym.derivation.forms.formulas import formula
 from reliasym.derivation.forms.readable import Readable, TimeFunction
 from reliasym.derivation.forms.shortening import Form
 from reliasym.derivation.particular import specialised
-from reliasym.derivation.ties import tie_proviso
+from reliasym.derivation.provisos import tie_proviso
 from reliasym.derivation.transforms import Lst
 from reliasym.laws.law import Law
 from reliasym.report.entries import Entries

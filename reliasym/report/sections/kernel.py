@@ -27,6 +27,8 @@ def write_kernel(out: Writer, entries: Entries, with_transforms: bool) -> None:
         at_zero = call(out.box(atom("p*", *_ANY_PAIR)), upright(0))
         out.say("The probabilities {} are", out.equal(atom("p", *_ANY_PAIR), at_zero))
         out.places["probabilities"] = _list(out, entries.chances, entries.general, "probabilities")
+        if ruled_out := entries.ruled_out:
+            out.say("The bounded times make {} zero for all values.", out.series(ruled_out))
         _identities(out, [pair[0] for pair in checked])
     with out.section("Mean sojourn times"):
         _times(out, entries)
