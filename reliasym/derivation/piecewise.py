@@ -44,16 +44,14 @@ class _Piece:
     sums: tuple[tuple[Expr, Expr, Expr], ...] = ()
 
     def __mul__(self, other: "_Piece") -> "_Piece":
+        lows = [low for low in (self.low, other.low) if low != 0]
+        highs = [high for high in (self.high, other.high) if high is not S.Infinity]
         return _Piece(
             self.coefficient * other.coefficient,
             self.power + other.power,
             self.rate + other.rate,
-            other.low if self.low == 0 else self.low if other.low == 0 else Max(self.low, other.low),
-            other.high
-            if self.high is S.Infinity
-            else self.high
-            if other.high is S.Infinity
-            else Min(self.high, other.high),
+            Max(*lows) if lows else S.Zero,
+            Min(*highs) if highs else S.Infinity,
             self.sums + other.sums,
         )
 

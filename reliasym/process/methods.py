@@ -166,9 +166,8 @@ class NestedIntegrals(Method):
         remark = ""
         if third_age(plan.process, Horizon.REGENERATION):
             no_numbers = third_age(plan.process, Horizon.FAILURE)
-            remark = (
-                f"; with three ages, {'no numbers' if no_numbers else 'numbers only up to the first failure'}"
-            )
+            numbers = "no numbers" if no_numbers else "numbers only up to the first failure"
+            remark = f"; with three ages, {numbers}"
         return plan.called("exact, by integrals over overlapping clocks", remark)
 
 
@@ -191,10 +190,8 @@ class UntilFailure(Method):
 
     def obstacles(self, question: Question) -> list[NoFormula | ThirdAge]:
         process = question.with_few_ages.process
-        found, reasons = (
-            third_age(process, Horizon.FAILURE),
-            list(formula_obstacles(process, Horizon.FAILURE)),
-        )
+        found = third_age(process, Horizon.FAILURE)
+        reasons = list(formula_obstacles(process, Horizon.FAILURE))
         return [found, *reasons] if found and reasons else []
 
     def plan(self, question: Question) -> Plan:
@@ -249,9 +246,9 @@ def _has_long_phases(question: Question, method: PhasesAtOverlaps) -> bool:
 def _require_phase_counts(question: Question) -> None:
     """Raises InputError if an overlapping clock would be phase-type, but for a missing value."""
     overlapping = (clock for overlap in overlaps(question.process) for clock in overlap.clocks)
-    for clock in (
-        clock for clock in overlapping if clock in question.laws and clock not in question.phase_type
-    ):
+    for clock in overlapping:
+        if clock not in question.laws or clock in question.phase_type:
+            continue
         for name, count, domain in question.laws[clock].counting_arguments:
             if domain == "whole" and not count.is_Integer:
                 raise InputError(

@@ -164,9 +164,8 @@ def _is_short(groups: Sequence[StageGroup], after: Mapping[Stage, list[Stage]]) 
     routes: dict[Stage, list[int]] = {}
     for group in groups:
         for stage in group.stages:
-            lengths = [n + 1 for other, found in routes.items() if stage in after[other] for n in found] or [
-                1
-            ]
+            sources = [other for other in routes if stage in after[other]]
+            lengths = [steps + 1 for other in sources for steps in routes[other]] or [1]
             routes[stage] = [n + 1 for n in lengths] if group.renews and stage == group.stages[0] else lengths
             if len(lengths) > _MOST_ROUTES or max(routes[stage]) > _LONGEST_ROUTE:
                 return False

@@ -12,15 +12,15 @@ from reliasym.process.arcs import declared_process
 from reliasym.process.epochs import Horizon
 from reliasym.process.overlaps import overlaps
 from reliasym.process.stages import formula_obstacles
+from reliasym.report.contents.results import KernelForms, combined_measures, known_clocks
 from reliasym.report.document import Document, Heading
-from reliasym.report.outline import Outline, Part
-from reliasym.report.results import KernelForms, combined_measures, known_clocks
+from reliasym.report.outline import CaseGroup, Outline
 from reliasym.report.sections.abstract import write_abstract
 from reliasym.report.sections.cases import closed_forms, write_case
 from reliasym.report.sections.kernel import write_kernel
 from reliasym.report.sections.leading import write_leading_terms
 from reliasym.report.sections.lifetime import write_lifetime
-from reliasym.report.sections.long_run import LongRun
+from reliasym.report.sections.long_run import write_long_run
 from reliasym.report.sections.notation import write_notation
 from reliasym.report.sections.rules import write_every_size
 from reliasym.report.sections.states import write_phases, write_states
@@ -69,7 +69,7 @@ def overview(model: Model) -> Document:
     return out.document()
 
 
-def _part(out: Writer, part: Part, is_full: bool) -> None:
+def _part(out: Writer, part: CaseGroup, is_full: bool) -> None:
     """The kernel, the measures and the particular cases of one process."""
     general, analysis, measures = part.general, part.general.analysis, part.measures
     entries = part.entries
@@ -82,7 +82,7 @@ def _part(out: Writer, part: Part, is_full: bool) -> None:
     if entries.lifetime:
         write_lifetime(out, general, entries, transforms[0], limits[0])
     if entries.rewards:
-        LongRun(out, general, entries, transforms[1], limits[1]).write()
+        write_long_run(out, general, entries, transforms[1], limits[1])
     _combined(out, combined_measures(analysis, measures))
     if general not in part.cases and _has_deadlines(analysis):
         with out.section("With the fixed times"):
@@ -122,7 +122,7 @@ def _has_deadlines(analysis: Analysis) -> bool:
     return any(clocks & fixed and clocks - laws.keys() for clocks in running)
 
 
-def _without_formulas(out: Writer, part: Part, measures: tuple[str, ...]) -> None:
+def _without_formulas(out: Writer, part: CaseGroup, measures: tuple[str, ...]) -> None:
     """Says why there are no formulas past the first failure, if they were asked for."""
     if part.measures != measures:
         obstacle = next(formula_obstacles(part.general.analysis.process, Horizon.REGENERATION))

@@ -7,8 +7,10 @@ from functools import cached_property
 from typing import ClassVar, TypeAlias
 
 from reliasym.report.pictures.drawing import Drawing
-from reliasym.report.prose import Reference, Text
+from reliasym.report.prose import Reference, Text, text_width
 from reliasym.typeset.breaking import Equation
+
+_GUTTER = 1.2  # ems between two columns
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,16 @@ class Table:
     caption: Text
     head: tuple[Text, ...]
     rows: tuple[tuple[Text, ...], ...]
+
+    def column_widths(self, measure: float) -> list[float | None]:
+        """None for a column that keeps its natural width. The widest wrap, and share what is left."""
+        natural = [max(map(text_width, column)) for column in zip(self.head, *self.rows, strict=True)]
+        room = measure - _GUTTER * (len(natural) - 1)
+        for at, size in enumerate(sorted(natural)):
+            if size > (share := room / (len(natural) - at)):
+                return [share if own >= size else None for own in natural]
+            room -= size
+        return [None] * len(natural)
 
 
 @dataclass(frozen=True)

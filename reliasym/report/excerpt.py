@@ -8,13 +8,11 @@ from sympy import Expr, Symbol
 from reliasym.derivation.algebra.factoring import length
 from reliasym.derivation.analysis import Analysis
 from reliasym.derivation.forms.repeats import name_repeats
-from reliasym.derivation.forms.variables import with_named_variables
 from reliasym.errors import InputError, shorten
 from reliasym.model.parts import TIME_MEASURES
-from reliasym.report.approximations import approximations
-from reliasym.report.sections.values import measure_symbol
+from reliasym.report.contents.approximations import approximations
+from reliasym.report.sections.solutions import measure_symbol
 from reliasym.report.writer import Writer
-from reliasym.text.printing import text
 from reliasym.typeset import boxes
 from reliasym.typeset.breaking import FRAGMENT_MEASURE, Equation, arrange
 from reliasym.typeset.code.scripts import script
@@ -40,11 +38,8 @@ class Excerpt:
             return self._latex()
         if language != "text":
             return script(self.definitions, language, self.remarks)
-        model = self.analysis.model
-        trees, taken = SyntaxTrees(model), {*model.parameters, *model.measure_names}
-        return "\n".join(
-            f"{name} = {text(trees(with_named_variables(value, taken)))}" for name, value in self.definitions
-        )
+        trees = SyntaxTrees(self.analysis.model)
+        return "\n".join(f"{name} = {trees.as_text(value)}" for name, value in self.definitions)
 
     def _latex(self) -> str:
         """The measure comes first, as in a paper."""
@@ -78,9 +73,8 @@ def of_steps(analysis: Analysis, steps: Sequence[tuple[Expr, Expr]]) -> Excerpt:
     definitions, kernel, model = list(steps), analysis.kernel, analysis.model
 
     def undefined() -> set[Expr]:
-        return {symbol for _, value in definitions for symbol in value.free_symbols} - dict(
-            definitions
-        ).keys()
+        used = {symbol for _, value in definitions for symbol in value.free_symbols}
+        return used - {name for name, _ in definitions}
 
     entries = sorted(filter(kernel.defines, undefined()), key=str)
     definitions[:0] = [(entry, analysis.particular(entry)) for entry in entries]

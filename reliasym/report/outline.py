@@ -18,14 +18,14 @@ from reliasym.model.model import Model, sized_for
 from reliasym.model.parts import TIME_MEASURES
 from reliasym.model.settings import find_name, given_values, parameter_values
 from reliasym.process.epochs import Horizon
-from reliasym.report.approximations import Approximations, approximations
-from reliasym.report.entries import Entries
-from reliasym.report.every_size import EverySize, every_size
-from reliasym.report.results import KernelForms
+from reliasym.report.contents.approximations import Approximations, approximations
+from reliasym.report.contents.entries import Entries
+from reliasym.report.contents.every_size import EverySize, every_size
+from reliasym.report.contents.results import KernelForms
 
 
 @dataclass(frozen=True)
-class Part:
+class CaseGroup:
     """Cases that have one process, and so one derivation in general transforms."""
 
     general: Readable
@@ -48,7 +48,7 @@ class Outline:
 
     model: Model
     case: str | None
-    parts: tuple[Part, ...]
+    parts: tuple[CaseGroup, ...]
     refusals: Mapping[str | None, ReliasymError]  # by case; None is the general derivation
     measures: tuple[str, ...]
     given: Mapping[str, Expr]
@@ -117,7 +117,7 @@ def outline(
         subject = "the general model" if name is None else f"case {shorten(name)}"
         warnings.warn(f"{subject} has no exact derivation; the report says why", ModelWarning, 3)
     parts = tuple(
-        Part(
+        CaseGroup(
             group[0],
             tuple(readable for readable in group if readable.analysis.case is not None or not model.cases),
             tuple(
@@ -133,7 +133,7 @@ def outline(
     )
 
 
-def _warn_of_lost_structure(part: Part, point: Mapping[str, Expr]) -> None:
+def _warn_of_lost_structure(part: CaseGroup, point: Mapping[str, Expr]) -> None:
     for analysis in (readable.analysis for readable in part.cases):
         lost = (name for name in part.measures if loses_structure(analysis, point, analysis.horizon_of(name)))
         if measure := next(lost, None):

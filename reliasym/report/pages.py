@@ -14,7 +14,6 @@ from reliasym.errors import InputError, ModelWarning, Problem
 from reliasym.outputs import MARK
 from reliasym.report.document import Display, Document
 from reliasym.report.prose import Reference, Text
-from reliasym.report.tables import column_widths
 from reliasym.typeset.breaking import FRAGMENT_MEASURE, PAGE_MEASURE, Cell, arrange
 from reliasym.typeset.escaping import html_text, latex_text
 from reliasym.typeset.latex import latex, latex_display
@@ -43,7 +42,7 @@ def to_latex(document: Document, fragment: bool = False, templates: Path | None 
         "text": _joiner(markup),
         "label": label,
         "display": lambda block: latex_display(_lines(block, measure), label(block.reference)),
-        "columns": lambda table: column_widths(table, measure + _NUMBER_ROOM),
+        "columns": lambda table: table.column_widths(measure + _NUMBER_ROOM),
     }
     name = f"latex/{'fragment' if fragment else 'derivation'}.tex.jinja"
     text = _render(name, document, filters, templates)

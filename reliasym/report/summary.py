@@ -14,16 +14,13 @@ from reliasym.derivation.forms.readable import Readable
 from reliasym.derivation.forms.regularised import unregularised
 from reliasym.derivation.forms.repeats import name_repeats, with_names
 from reliasym.derivation.forms.shortening import Form
-from reliasym.derivation.forms.variables import with_named_variables
 from reliasym.derivation.provisos import tie_proviso
 from reliasym.errors import shorten
 from reliasym.model.parts import TIME_MEASURES, Declarations, sizes_text
 from reliasym.process.labels import is_own_label, state_labels
-from reliasym.report.document import Document
-from reliasym.report.entries import Entries
-from reliasym.report.every_size import EverySize
-from reliasym.report.outline import Outline
-from reliasym.report.results import (
+from reliasym.report.contents.entries import Entries
+from reliasym.report.contents.every_size import EverySize
+from reliasym.report.contents.results import (
     combined_measures,
     earning,
     has_clocks,
@@ -31,11 +28,13 @@ from reliasym.report.results import (
     in_rates,
     known_clocks,
 )
+from reliasym.report.document import Document
+from reliasym.report.outline import Outline
 from reliasym.report.writer import Writer, title
-from reliasym.text.printing import text
 from reliasym.typeset.trees import SyntaxTrees
 
 _COLUMNS = 100
+_UNBROKEN = "\N{NO-BREAK SPACE}"
 _MOST_RESULTS, _MOST_MEASURES, _MOST_NAMED, _LONGEST_CASE = 10, 16, 20, 900
 
 
@@ -102,7 +101,7 @@ def _in_the_kernel(
     formulas = _formulas(limits)
     if entries.lifetime and not analysis.failure.is_certain:
         formulas.insert(0, (Symbol("mtsf"), S.Infinity))
-    names = ["mtsf"] * entries.lifetime + list(entries.rewards)[:_MOST_MEASURES]
+    names = [*(["mtsf"] if entries.lifetime else []), *islice(entries.rewards, _MOST_MEASURES)]
     formulas += [(Symbol(name), S.Zero) for name in names if name != "mtsf" and not entries.earns(name)]
     formulas += list(combined_measures(analysis, entries.measures).items())[:_MOST_MEASURES]
     formulas.sort(key=lambda pair: isinstance(pair[0], Atom))  # the measures first
@@ -153,18 +152,13 @@ def _only_for(readable: Readable) -> str:
 
 
 def _leading_terms(outline: Outline, trees: SyntaxTrees) -> Iterator[str]:
-    taken = {*outline.model.parameters, *outline.model.measure_names}
     for result in outline.leading_terms[:_MOST_RESULTS]:
         opening = f"To leading order for small {', '.join(shorten(symbol.name) for symbol in outline.small)}"
-        case = result.analysis.case
-        yield from (
-            "",
-            ", ".join(filter(None, (opening, case and f"case {shorten(case)}", result.proviso))) + ":",
-        )
+        case = result.analysis.case and f"case {shorten(result.analysis.case)}"
+        yield ""
+        yield ", ".join(filter(None, (opening, case, result.proviso))) + ":"
         for found in result.found:
-            yield from _wrapped(
-                [f"{found.measure} ≈ {text(trees(with_named_variables(found.term.value, taken)))}"]
-            )
+            yield from _wrapped([f"{found.measure} ≈ {trees.as_text(found.term.value)}"])
             if found.error_text:
                 yield f"    which is {found.error_text}"
         yield from _wrapped(result.refusals)
@@ -172,28 +166,27 @@ def _leading_terms(outline: Outline, trees: SyntaxTrees) -> Iterator[str]:
 
 def _legend(model: Declarations) -> list[str]:
     """Which state an index stands for, where its name does not say."""
+    wording = "{} = ({})" if model.rules else "{} = {}"
     pairs = [
-        f"{label} = {shorten(name)}"
+        wording.format(label, shorten(name)).replace(" ", _UNBROKEN)
         for name, label in state_labels(model).items()
         if not is_own_label(name, label)
     ]
     shown = pairs[:_MOST_NAMED]
     if len(pairs) > _MOST_NAMED:
         shown.append(f"and so on, in the order of {'their values' if model.rules else 'the file'}")
-    return textwrap.wrap(f"States: {', '.join(shown)}", _COLUMNS, subsequent_indent="  ") if pairs else []
+    lines = textwrap.wrap(f"States: {', '.join(shown)}", _COLUMNS, subsequent_indent="  ") if pairs else []
+    return [line.replace(_UNBROKEN, " ") for line in lines]
 
 
 def summary_text(outline: Outline) -> str:
     """What `derive` prints. Its formulas can be pasted into a claim."""
     trees = SyntaxTrees(outline.model)
-    taken = {*outline.model.parameters, *outline.model.measure_names}
     sizes = [f"For {sizes_text(outline.model)}"] if outline.model.sizes else []
     lines, repeated = [title(outline.model), *sizes, *_legend(outline.model)], 0
     for result in islice(_results(outline), _MOST_RESULTS):
-        names, values = (
-            [name for name, _ in result.formulas],
-            [unregularised(value) for _, value in result.formulas],
-        )
+        names = [name for name, _ in result.formulas]
+        values = [unregularised(value) for _, value in result.formulas]
         repeats, short = name_repeats(values, repeated + 1)
         repeated += len(repeats)
         rates = result.readable.analysis.kernel.abbreviations(*values)
@@ -203,9 +196,8 @@ def summary_text(outline: Outline) -> str:
             for name, value in (*zip(names, short, strict=True), *repeats.items())
         ]
         pairs += rates.items()
-        pairs = [(name, with_named_variables(value, taken)) for name, value in pairs]
         lines += ["", f"{result.heading}:"]
-        lines += _wrapped([f"{name} = {text(trees(value))}" for name, value in pairs])
+        lines += _wrapped([f"{name} = {trees.as_text(value)}" for name, value in pairs])
         lines += _wrapped(["; ".join(result.remarks)])
     if outline.model.sizes and outline.model.rules:
         lines += ["", *_every_size(outline.every_size, trees)]
@@ -224,14 +216,12 @@ def _every_size(found: EverySize | str, trees: SyntaxTrees) -> list[str]:
         return [f"No formulas for every size: {found}."]
     chain, gaps = found.general.chain, found.general.gaps
     heading = "For every size" + (f" with {provisos_text(chain.provisos)}" if chain.provisos else "")
-    heading += f", in case {shorten(found.case)}" if found.case else ""
-    heading += (
-        f", where state {chain.counter} has {chain.variable.name} = {text(trees(chain.value))}"
-        if found.shares
-        else ""
-    )
+    if found.case:
+        heading += f", in case {shorten(found.case)}"
+    if found.shares:
+        heading += f", where state {chain.counter} has {chain.variable.name} = {trees.as_text(chain.value)}"
     pairs = [*([] if found.mtsf is None else [(Symbol("mtsf"), found.mtsf)]), *found.shares, *found.measures]
-    formulas = [f"{name} = {text(trees(value))}" for name, value in pairs]
+    formulas = [f"{name} = {trees.as_text(value)}" for name, value in pairs]
     return [f"{heading}:", *_wrapped([*formulas, *(f"no more, since {gap}" for gap in gaps)])]
 
 

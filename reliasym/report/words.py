@@ -30,6 +30,9 @@ def measure_title(model: Declarations, name: str) -> str:
     if measure.about or measure.formula is not None:
         return _capitalised(shorten(measure.about, 100) or spaced(name))
     if measure.count and not measure.time_in:
+        if len(name) == 1:  # a letter says less than what it counts
+            words = " or ".join(spaced(label) for part in measure.count for label in part.names).split()
+            return f"Expected number of {shorten(' '.join(words), 100)} events"
         return f"Expected number{':' if words[1:] else ' of'} {' '.join(words)}"
     kind = "Reward" if measure.count else "Busy period" if "busy" in words else "Share of time"
     others = " ".join(word for word in words if word not in kind.lower().split())

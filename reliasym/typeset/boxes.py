@@ -77,6 +77,10 @@ Box: TypeAlias = Glyph | Sign | Row | Script | Accent | Fraction | Radical | Bra
 
 EMPTY = Row(())
 EQUALS, TENDS, FOLLOWS, COLON = (Sign(text, "relation") for text in "=→∼:")
+RELATIONS = {
+    typed: Sign(shown, "relation")
+    for typed, shown in {"<": "<", "<=": "≤", ">": ">", ">=": "≥", "==": "=", "!=": "≠"}.items()
+}
 APPROXIMATELY = Sign("≈", "relation")
 PLUS, MINUS, NEGATIVE = Sign("+", "sum"), Sign("−", "sum"), Sign("−", "tight")
 TIMES, THIN, DOT, CROSS = (Sign(text, "product") for text in ("", " ", "·", "×"))

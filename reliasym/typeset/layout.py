@@ -59,7 +59,6 @@ _SHORT_NAMES = {
     "GammaQ": "Q",
 }
 _CONSTANTS = {"inf": "∞", "I": "i", "nan": "undefined"}
-_RELATIONS = {"<": "<", ">": ">", "<=": "≤", ">=": "≥", "==": "=", "!=": "≠"}
 _OPPOSITES = {"<": ">=", ">": "<=", "<=": ">", ">=": "<", "==": "!=", "!=": "=="}
 # Their sign would reach over a factor that follows.
 _SERIES = ("Sum", "Product", "sum", "product", "renewals", "renewal_density")
@@ -204,8 +203,8 @@ class Layout:
             case ",", rows:
                 return Matrix(tuple(tuple(self(entry, True) for entry in children(line)) for line in rows))
         inside = [self(argument, True) for argument in arguments]
-        if name in _RELATIONS:
-            return joined(Sign(_RELATIONS[name], "relation"), inside)
+        if name in boxes.RELATIONS:
+            return joined(boxes.RELATIONS[name], inside)
         if name in ("And", "Or"):
             return fenced(joined(Sign("∧" if name == "And" else "∨", "relation"), inside))
         return call(self.function_name(name), *inside)

@@ -12,6 +12,7 @@ from sympy import Expr, S
 from sympy.core.symbol import Str
 
 from reliasym.derivation.atoms import TIME, Atom
+from reliasym.derivation.forms.variables import with_named_variables
 from reliasym.derivation.integrals.curves import (
     DensityAt,
     DistributionAt,
@@ -22,7 +23,8 @@ from reliasym.derivation.integrals.curves import (
     renewing_clock,
 )
 from reliasym.derivation.transforms import Lst, Moment, Race, Under
-from reliasym.model.parts import Declarations
+from reliasym.model.parts import BUILT_IN_MEASURES, Declarations
+from reliasym.text.printing import text
 from reliasym.text.tree import ONE, Call, Indexed, Name, Number, Power, Product, Sum, Tree
 from reliasym.typeset.integrands import as_integral
 from reliasym.typeset.ordering import Ordering, SignedTerm
@@ -50,6 +52,7 @@ class SyntaxTrees:
 
     def __init__(self, model: Declarations) -> None:
         self._ordering = Ordering(model)
+        self._taken = {*model.parameters, *BUILT_IN_MEASURES, *model.measures}
         self._known: dict[Expr, Tree] = dict(_CONSTANTS)
 
     def __call__(self, value: Expr) -> Tree:
@@ -58,6 +61,10 @@ class SyntaxTrees:
             is_sum = is_arithmetic or value is S.NegativeInfinity
             self._known[value] = self._sum(value) if is_sum else self._single(value)
         return self._known[value]
+
+    def as_text(self, value: Expr) -> str:
+        """In the notation of claims, with plain names for the variables of integrals and sums."""
+        return text(self(with_named_variables(value, self._taken)))
 
     def _sum(self, value: Expr) -> Tree:
         terms = [(-1 if term.negative else 1, self._term(term)) for term in self._ordering.terms(value)]

@@ -11,8 +11,8 @@ from reliasym import resources
 from reliasym.report.composing import overview
 from reliasym.report.document import Display, Figure
 from reliasym.report.pictures.geometry import Patch, on_curve
-from reliasym.report.pictures.plots import Series, plot
-from reliasym.report.tables import text_width
+from reliasym.report.pictures.plots import PlottedCurve, plot
+from reliasym.report.prose import text_width
 from reliasym.typeset.boxes import upright
 from reliasym.typeset.latex import latex
 
@@ -82,7 +82,7 @@ def test_a_label_that_has_no_room_is_listed():
 
 
 def curves(x, y, log_x=False):
-    found = plot(x, [Series((), y)], upright("x"), upright("y"), log_x)
+    found = plot(x, [PlottedCurve((), y)], upright("x"), upright("y"), log_x)
     ticks = [latex(each.text[0]) for each in found.labels if each.anchor == "east"]
     return [each.points for each in found.lines if each.style == "series0"], ticks
 

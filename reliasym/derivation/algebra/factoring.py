@@ -90,9 +90,9 @@ def _is_lacunary(polynomial: Polynomial) -> bool:
     Such a one takes minutes to factor, and its factors are longer than itself.
     """
     most = max(len(polynomial), _LOW_DEGREE)
-    return bool(
-        polynomial.total_degree() > most and max((polynomial / polynomial.term_content()).degrees()) > most
-    )
+    if polynomial.total_degree() <= most:
+        return False
+    return bool(max((polynomial / polynomial.term_content()).degrees()) > most)
 
 
 def _plain_factors(polynomial: Polynomial) -> Factorization:

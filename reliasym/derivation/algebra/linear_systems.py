@@ -47,7 +47,10 @@ def solve_for(ring: Ring, rows: Mapping[int, Row], root: int) -> tuple[list[Poly
             }
             free[source] = rest[len(merged) :]
             for target in merged:
-                (before[target].add if target in arcs[source] else before[target].discard)(source)
+                if target in arcs[source]:
+                    before[target].add(source)
+                else:
+                    before[target].discard(source)
         for target in arcs.pop(node):
             before[target].discard(node)
         del diagonals[node], free[node]

@@ -31,7 +31,7 @@ class Move:
     step: Expr
 
 
-class Chain:
+class BirthDeath:
     """State j is j steps from the end of the variable's range that is further from failure.
 
     `facts` hold for every valid choice of sizes, and for those that also satisfy the `provisos`, each of
@@ -54,11 +54,9 @@ class Chain:
         start = initial.values[self.variable.name]
         self.last = sympy.expand(high - low)
         for direction, end in ((1, low), (-1, high)):
-            self.direction, self.value, self.start = (
-                direction,
-                end + direction * self.counter,
-                direction * (start - end),
-            )
+            self.direction = direction
+            self.value = end + direction * self.counter
+            self.start = direction * (start - end)
             self.meanings = replace(initial, values={**initial.values, self.variable.name: self.value})
             self.first_failed = self._threshold()
             if self.first_failed is not S.NaN:
@@ -103,10 +101,8 @@ class Chain:
             there = inside.given(*margins(is_enabled))
             for outcome in event.outcomes:
                 share = self.meanings.value(outcome.probability.tree, there) if outcome.probability else S.One
-                new = [self.meanings.value(rule.tree, there) for _, rule in outcome.assignments] or [
-                    self.value
-                ]
-                step = sympy.expand(self.direction * (new[0] - self.value))
+                assigned = (self.meanings.value(rule.tree, there) for _, rule in outcome.assignments)
+                step = sympy.expand(self.direction * (next(assigned, self.value) - self.value))
                 if step not in (-1, 0, 1):
                     raise NoBirthDeathError(
                         f"{event.name} does not move {self.variable.name} by single steps"
@@ -185,5 +181,5 @@ def _moving_variable(rules: Rules) -> Variable:
     names = {name for event in rules.events for outcome in event.outcomes for name, _ in outcome.assignments}
     moving = [variable for variable in rules.variables if variable.name in names]
     if len(moving) != 1 or moving[0].range is None:
-        raise NoBirthDeathError("it is not one variable alone that moves along a range")
+        raise NoBirthDeathError("the events do not move just one variable along a range")
     return moving[0]

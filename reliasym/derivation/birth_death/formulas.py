@@ -8,7 +8,7 @@ import sympy
 from sympy import Add, Expr, S, Symbol
 from sympy.logic.boolalg import Boolean
 
-from reliasym.derivation.birth_death.chain import Chain, NoBirthDeathError, where
+from reliasym.derivation.birth_death.chain import BirthDeath, NoBirthDeathError, where
 from reliasym.derivation.birth_death.series import at, product, total
 from reliasym.derivation.birth_death.symbolic import decided, stretch
 from reliasym.derivation.forms.variables import unused_symbol
@@ -20,7 +20,7 @@ from reliasym.model.rules import Rule
 
 
 @dataclass(frozen=True)
-class LongRun:
+class Equilibrium:
     """State j has the share `empty`·`weight`, up to j = `last`. The measures are in terms of `empty`."""
 
     empty: Symbol
@@ -34,9 +34,9 @@ class LongRun:
 class GeneralSizes:
     """At least one of `mtsf` and `long_run` is there. `gaps` says why the other is not."""
 
-    chain: Chain
+    chain: BirthDeath
     mtsf: Expr | None
-    long_run: LongRun | None
+    long_run: Equilibrium | None
     gaps: tuple[str, ...]
 
     @property
@@ -57,7 +57,7 @@ class GeneralSizes:
 
 def general_sizes(written: Declarations, case: str | None, known: Sequence[Expr] = ()) -> GeneralSizes:
     """Raises NoBirthDeathError, with the reason, if there is no formula for every size."""
-    chain, gaps = Chain(written, case, known), []
+    chain, gaps = BirthDeath(written, case, known), []
     mtsf = long_run = None
     try:
         mtsf = _mtsf(chain)
@@ -74,7 +74,10 @@ def general_sizes(written: Declarations, case: str | None, known: Sequence[Expr]
 
 def formula_in_sizes(written: Declarations, case: str | None, measure: str) -> Expr:
     """Warns if it is only for some of the sizes."""
-    general = general_sizes(written, case)
+    try:
+        general = general_sizes(written, case)
+    except NoBirthDeathError as error:
+        raise NoBirthDeathError(f"{measure} has no formula for every size: {error}") from None
     if measure not in general.measures:
         raise NoBirthDeathError(
             f"{measure} has no formula for every size" + "".join(f": {gap}" for gap in general.gaps)
@@ -94,18 +97,18 @@ def provisos_text(provisos: Sequence[Expr]) -> str:
     return " and ".join("{} >= {}".format(*map(to_text, as_inequality(margin))) for margin in provisos)
 
 
-def _counter(chain: Chain, letter: str) -> Symbol:
+def _counter(chain: BirthDeath, letter: str) -> Symbol:
     return unused_symbol(letter, chain.model.parameters)
 
 
-def _weight(chain: Chain, birth: Expr, death: Expr, last: Expr, inner: Symbol) -> Expr:
+def _weight(chain: BirthDeath, birth: Expr, death: Expr, last: Expr, inner: Symbol) -> Expr:
     """w(j), the product of birth(i - 1)/death(i) for i from 1 to j."""
     j = chain.counter
     term = birth.xreplace({j: inner - 1}) / death.xreplace({j: inner})
     return product(term, inner, S.One, j, chain.along(S.Zero, last))
 
 
-def _mtsf(chain: Chain) -> Expr:
+def _mtsf(chain: BirthDeath) -> Expr:
     """The sum over j of the mean time from j to j + 1, which is (w(0) + … + w(j))/(birth(j) w(j))."""
     if chain.first_failed is None:
         raise NoBirthDeathError("no state is failed")
@@ -125,7 +128,7 @@ def _mtsf(chain: Chain) -> Expr:
     return _tidy(total(upward, j, chain.start, last, chain.facts))
 
 
-def _long_run(chain: Chain) -> LongRun:
+def _long_run(chain: BirthDeath) -> Equilibrium:
     last, failed = chain.last, chain.first_failed
     if failed is not None and sympy.expand(failed - last) != 0 and chain.rate(1, failed, failed) == 0:
         last = failed  # nothing more fails once the system has
@@ -153,14 +156,14 @@ def _long_run(chain: Chain) -> LongRun:
     }
     empty = unused_symbol("P_0", [*chain.model.parameters, *chain.model.measures])
     measures = {name: empty * _tidy(value) for name, value in totals.items()}
-    return LongRun(empty, weight, last, _tidy(sums.over(S.true, S.One)), measures)
+    return Equilibrium(empty, weight, last, _tidy(sums.over(S.true, S.One)), measures)
 
 
 @dataclass(frozen=True)
 class _Sums:
     """Sums over the states, of the weight times a reward."""
 
-    chain: Chain
+    chain: BirthDeath
     weight: Expr
     last: Expr
 

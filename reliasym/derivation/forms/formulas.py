@@ -193,7 +193,7 @@ def time_function(readable: Readable, measure: str, time: Expr) -> Expr:
     if function is None:
         raise TooLargeError(
             f"{measure} has no short closed form: that needs phase-type clocks and a denominator with "
-            "factors of degree 2 at most; the evaluator gives its values"
+            "factors of degree 2 at most; `reliasym eval --time T` and the evaluator give its values"
         )
     value = Add(*(term.at(time) for term in function.terms)).xreplace(function.roots)
     return 1 - value if measure == "unreliability" else value

@@ -8,7 +8,7 @@ from typing import Literal
 from sympy import Expr, Rational, Symbol, prime
 
 from reliasym.derivation.algebra.factoring import length, mirrored
-from reliasym.derivation.algebra.poles import Term, find_poles, pole_pattern
+from reliasym.derivation.algebra.poles import find_poles, pole_pattern
 from reliasym.derivation.algebra.rings import MODERATE, READABLE, Budget
 from reliasym.derivation.analysis import Analysis
 from reliasym.derivation.atoms import LAPLACE, Atom
@@ -25,6 +25,7 @@ from reliasym.derivation.forms.quotients import (
 from reliasym.derivation.forms.regularised import regularised
 from reliasym.derivation.forms.shortening import Form, cleared_form, factored_form, paper_form, shortest
 from reliasym.errors import TooLargeError
+from reliasym.laws.terms import Term
 
 Detail = Literal["kernel", "transforms", "parameters"]
 _MOST_ARCS = 300

@@ -42,9 +42,8 @@ def name_repeats(
         worthwhile += [part for part in savings if type(part) is Integral and length(part) >= _LONG_INTEGRAL]
         if not worthwhile:
             break
-        chosen.append(
-            max(reversed(worthwhile), key=length)
-        )  # the outermost first, since it takes its parts with it
+        # The outermost comes first, since it takes its parts with it.
+        chosen.append(max(reversed(worthwhile), key=length))
     names = {part: atom("Y", str(at)) for at, part in enumerate(reversed(chosen), first)}
     definitions = {
         name: part.func(*(term.xreplace(names) for term in part.args)) for part, name in names.items()

@@ -8,11 +8,12 @@ from sympy import Add, Expr, S, Tuple, sqrt
 
 from reliasym.derivation.algebra.factoring import length, quotient, tidy
 from reliasym.derivation.algebra.linear_systems import Row, expressions_of, solve_for
-from reliasym.derivation.algebra.poles import Poles, Term, find_poles, pole_pattern
+from reliasym.derivation.algebra.poles import Poles, find_poles, pole_pattern
 from reliasym.derivation.algebra.rings import MODERATE, Polynomial, Ring
 from reliasym.derivation.atoms import LAPLACE, Atom
 from reliasym.derivation.transforms import Under, integral, weight_arguments
 from reliasym.errors import TooLargeError
+from reliasym.laws.terms import Term
 from reliasym.runtime.reachability import reachable
 
 # Past these, sums over the eigenvalues are longer than anyone reads.

@@ -27,9 +27,8 @@ from reliasym.process.stages import Stage, StageGroup, Stages
 
 NOW, _ENTRY = time_variable(0), time_variable(1)
 Births = tuple[Expr, ...]  # of a stage's cohorts: 0, or the variable for that place
-Inflow = dict[
-    Births, Expr | None
-]  # by the births of the earlier cohorts: a density at NOW, or None for time 0
+# By the births of the earlier cohorts: a density at NOW, or None for time 0.
+Inflow = dict[Births, Expr | None]
 
 
 def _birth(place: int) -> Expr:

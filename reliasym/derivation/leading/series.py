@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from math import inf
 
 import flint
-from sympy import Add, Expr, Integer, Mul
+from sympy import Expr
 
 from reliasym.derivation.algebra.rings import Budget, Polynomial, Ratio, Ring, generators_of
 
@@ -21,6 +21,8 @@ class FullRingError(ArithmeticError):
 class GrowingRing(Ring):
     """A ring that takes its generators as they come: which moments a series needs is not known before."""
 
+    has_only_symbols = False  # later generators may be anything
+
     def __init__(self, room: int, budget: Budget) -> None:
         super().__init__((), budget)
         self.context = flint.fmpz_mpoly_ctx.get(("x", room), "lex")
@@ -34,9 +36,6 @@ class GrowingRing(Ring):
             self._ratios[generator] = self.context.gen(len(self.generators)), self.one
             self.generators += (generator,)
         return self.ratio(value)
-
-    def expanded(self, polynomial: Polynomial) -> Expr:
-        return Add(*(Mul(Integer(int(c)), *self._powers(e)) for e, c in polynomial.terms()))
 
     def are_symbols(self, polynomial: Polynomial) -> bool:
         """Whether it holds nothing but parameters."""

@@ -19,7 +19,7 @@ _DECADES = 1000  # values of one sign that span this ratio go on a log scale
 
 
 @dataclass(frozen=True)
-class Series:
+class PlottedCurve:
     legend: Text
     y: Sequence[float]
 
@@ -63,9 +63,11 @@ def _axis(values: Sequence[float], log: bool, tight: bool) -> _Axis:
     return _Axis(float(low), float(high), [float(tick) for tick in ticks if low <= tick <= high], log)
 
 
-def plot(x: Sequence[float], series: Sequence[Series], x_name: Box, y_name: Box, log_x: bool) -> Drawing:
+def plot(
+    x: Sequence[float], curves: Sequence[PlottedCurve], x_name: Box, y_name: Box, log_x: bool
+) -> Drawing:
     """A curve has a gap wherever its value is infinite or undefined."""
-    columns = [[float(f"{y:.{_DIGITS}g}") for y in curve.y] for curve in series]
+    columns = [[float(f"{y:.{_DIGITS}g}") for y in curve.y] for curve in curves]
     finite = [y for column in columns for y in column if math.isfinite(y)]
     across = _axis(x, log_x, tight=True)
     up = _axis(finite or [0.0], bool(finite) and 0 < _DECADES * min(finite) <= max(finite), tight=False)
@@ -77,7 +79,7 @@ def plot(x: Sequence[float], series: Sequence[Series], x_name: Box, y_name: Box,
     if not finite:
         labels.append(Label(complex(_WIDTH, _HEIGHT) / 2, ("infinite or undefined throughout",)))
     right, dots = _WIDTH + 2, []
-    for at, (curve, column) in enumerate(zip(series, columns, strict=True)):
+    for at, (curve, column) in enumerate(zip(curves, columns, strict=True)):
         style = f"series{at % _STYLES}"
         for drawn, run in groupby(zip(x, column, strict=True), key=lambda point: math.isfinite(point[1])):
             points = [complex(_WIDTH * across.share(a), _HEIGHT * up.share(b)) for a, b in run if drawn]

@@ -15,8 +15,8 @@ from reliasym.derivation.particular import specialised
 from reliasym.derivation.provisos import tie_proviso
 from reliasym.derivation.transforms import Lst
 from reliasym.laws.law import Law
-from reliasym.report.entries import Entries
-from reliasym.report.results import earning, in_a_case, known_clocks
+from reliasym.report.contents.entries import Entries
+from reliasym.report.contents.results import earning, in_a_case, known_clocks
 from reliasym.report.sections.solutions import of_t, quotients
 from reliasym.report.writer import Writer
 from reliasym.typeset import boxes
@@ -58,10 +58,9 @@ def write_case(
     changed = [
         symbol for symbol in (*entries.chances, *entries.times) if _has_clocks(entries, symbol, clocks)
     ]
-    out.places["case"] = None
     if changed:
         out.say("The entries of {} then become", out.cite("probabilities", "times"))
-        out.places["case"] = out.listing(
+        out.listing(
             ((symbol, entries.particular(symbol, analysis)) for symbol in changed), len(changed), "entries"
         )
     _measures(out, readable, entries, kernel_forms)

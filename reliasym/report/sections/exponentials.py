@@ -6,7 +6,7 @@ from reliasym.derivation.analysis import Analysis
 from reliasym.derivation.atoms import TIME
 from reliasym.derivation.forms.exponentials import Mode, modes_of
 from reliasym.report.outline import Outline
-from reliasym.report.sections.solutions import of_t
+from reliasym.report.sections.solutions import measure_symbol
 from reliasym.report.words import case_title
 from reliasym.report.writer import Writer
 from reliasym.typeset import boxes
@@ -20,16 +20,13 @@ _MOST_DIGITS = 15
 
 def write_exponentials(out: Writer, outline: Outline, analyses: Sequence[Analysis]) -> None:
     """For each case that is a small Markov chain, once its clocks are split into phases."""
-    heads: dict[str, Box] = {
-        "reliability": out.letters["R"],
-        "point_availability": out.symbols.reward("availability"),
-    }
+    names = [name for name in ("reliability", "point_availability") if name in outline.measures]
     for analysis in analyses:
         pairs = []
-        for name in (name for name in heads if name in outline.measures):
+        for name in names:
             modes = modes_of(analysis, outline.point, name == "reliability") or []
             if any(mode.decay for mode in modes) and len(modes) <= _MOST_TERMS and (body := _sum(out, modes)):
-                pairs.append((of_t(out, heads[name]), body))
+                pairs.append((measure_symbol(out, name), body))
         if pairs:
             where = "" if analysis.case is None else out.text(" and in case {}", case_title(analysis.case))
             out.say("At these values{}, the poles of the transform give", where)
@@ -52,6 +49,8 @@ def _sum(out: Writer, modes: Sequence[Mode]) -> Box | None:
 
     for mode in modes:
         for function, coefficient in (("cos", mode.cosine), ("sin", mode.sine)):
+            if not coefficient:
+                continue
             factors = [t if mode.power == 1 else Script(t, sup=upright(mode.power))] if mode.power else []
             if mode.decay:
                 factors.append(Script(upright("e"), sup=row(boxes.NEGATIVE, times_t(mode.decay))))
@@ -59,10 +58,9 @@ def _sum(out: Writer, modes: Sequence[Mode]) -> Box | None:
                 factors.append(call(upright(function), times_t(mode.frequency)))
             if abs(coefficient) != 1 or not factors:
                 factors.insert(0, number(abs(coefficient), digits))
-            signs = (
-                [boxes.MINUS if coefficient < 0 else boxes.PLUS]
-                if items
-                else [boxes.NEGATIVE] * (coefficient < 0)
-            )
-            items += [*signs, joined(boxes.THIN, factors)] if coefficient else []
+            if coefficient < 0:
+                items.append(boxes.MINUS if items else boxes.NEGATIVE)
+            elif items:
+                items.append(boxes.PLUS)
+            items.append(joined(boxes.THIN, factors))
     return row(*items)

@@ -7,7 +7,7 @@ from sympy import Expr, S
 from reliasym.derivation.atoms import LAPLACE, TIME, Atom, atom
 from reliasym.derivation.equations import starred
 from reliasym.derivation.kernel.identities import Identity, identities
-from reliasym.report.entries import MOST_PASSED, Entries
+from reliasym.report.contents.entries import MOST_PASSED, Entries
 from reliasym.report.prose import Reference
 from reliasym.report.writer import Writer
 from reliasym.typeset import boxes

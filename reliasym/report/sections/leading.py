@@ -7,7 +7,7 @@ from sympy import Expr, Symbol
 from sympy.core.symbol import Str
 
 from reliasym.derivation.transforms import Moment
-from reliasym.report.approximations import Approximations
+from reliasym.report.contents.approximations import Approximations
 from reliasym.report.prose import Reference
 from reliasym.report.words import case_title, spaced
 from reliasym.report.writer import Inline, Writer

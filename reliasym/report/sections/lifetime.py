@@ -8,8 +8,8 @@ from reliasym.derivation.atoms import TIME, atom
 from reliasym.derivation.forms.readable import Readable
 from reliasym.derivation.forms.shortening import Form
 from reliasym.process.arcs import FAILURE
-from reliasym.report.entries import Entries
-from reliasym.report.results import in_rates, quotient_names
+from reliasym.report.contents.entries import Entries
+from reliasym.report.contents.results import in_rates, quotient_names
 from reliasym.report.sections.solutions import (
     at_zero,
     in_form,

@@ -9,9 +9,9 @@ from reliasym.derivation.atoms import LAPLACE, TIME, atom
 from reliasym.derivation.forms.readable import Readable
 from reliasym.derivation.forms.shortening import Form
 from reliasym.model.parts import Selection
-from reliasym.report.entries import Entries
+from reliasym.report.contents.entries import Entries
+from reliasym.report.contents.results import earning, has_clocks, in_rates, quotient_names
 from reliasym.report.prose import Reference, Text
-from reliasym.report.results import earning, has_clocks, in_rates, quotient_names
 from reliasym.report.sections.solutions import (
     at_zero,
     in_form,
@@ -32,9 +32,14 @@ _FEW_RELATIONS = 3  # with more, only the first measure of each kind has them wr
 _FEW_TERMS = 12
 
 
-class LongRun:
-    """Writes a section for each long-run measure. Their common denominator is stated with the first."""
+def write_long_run(
+    out: Writer, readable: Readable, entries: Entries, transforms: Form | None, limits: Form | None
+) -> None:
+    """A section for each long-run measure. Their common denominator is stated with the first."""
+    _Sections(out, readable, entries, transforms, limits).write()
 
+
+class _Sections:
     def __init__(
         self, out: Writer, readable: Readable, entries: Entries, transforms: Form | None, limits: Form | None
     ) -> None:
@@ -43,10 +48,13 @@ class LongRun:
         self.names, self.transforms, self.limits = list(entries.rewards), transforms, limits
         self._written_out: dict[bool, Reference] = {}  # the first relations, by whether they count events
         self._explained: set[bool] = set()  # whether it has been said how later ones differ
+        self._has_said_structure = self._has_said_denominators = False
 
     def write(self) -> None:
         out = self.out
-        for name in (name for name in self.names[:_MOST_MEASURES] if name != "unavailability"):
+        for name in self.names[:_MOST_MEASURES]:
+            if name == "unavailability":  # which goes with the availability
+                continue
             with out.section("{}", measure_title(out.model, name)):
                 self._measure(name)
                 if name == "availability" and "unavailability" in self.names:
@@ -146,10 +154,8 @@ class LongRun:
         ]
         listed = self._written_out[counts]
         if counts in self._explained:
-            out.say(
-                "This time the only {} beside the convolutions {}",
-                *(("terms", "are") if terms[1:] else ("term", "is")),
-            )
+            noun, verb = ("terms", "are") if terms[1:] else ("term", "is")
+            out.say("This time the only {} beside the convolutions {}", noun, verb)
         else:
             own = of_t(out, out.symbols.reward(name, "?j"))
             out.say(
@@ -167,10 +173,10 @@ class LongRun:
     ) -> None:
         """A later measure has the denominators of the first."""
         out, (top, bottom) = self.out, quotient_names(name)
-        if "shared" in out.places:
+        if self._has_said_denominators:
             out.say("In the same way,")
         else:
-            out.places["shared"] = None
+            self._has_said_denominators = True
             out.say(
                 "The denominators are those of {}, so the {} transform and the",
                 out.cite("transform", "limit"),
@@ -206,11 +212,10 @@ class LongRun:
 
     def _limit(self, name: str, as_limit: Box, counts: bool) -> None:
         out, classes = self.out, self.equations.classes
-        if "classes" not in out.places:
-            out.places["classes"] = None
+        if not self._has_said_structure:
+            self._has_said_structure = True
             self._structure()
-        opening = "The long-run value per unit time is" if counts else "The long-run value is"
-        out.say(opening)
+        out.say("The long-run value per unit time is" if counts else "The long-run value is")
         if self.limits is None:
             steps(out, self.analysis, name, as_limit)
             return

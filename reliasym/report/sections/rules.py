@@ -8,19 +8,18 @@ from sympy import Symbol
 from reliasym.derivation.birth_death.formulas import as_inequality
 from reliasym.errors import shorten
 from reliasym.model.rules import FUNCTIONS, Event, Outcome, Rule, Rules, Variable
-from reliasym.report.every_size import EverySize
+from reliasym.report.contents.every_size import EverySize
 from reliasym.report.prose import Reference
 from reliasym.report.writer import Inline, Writer
 from reliasym.text.names import NAME, Names
 from reliasym.text.parser import parse_logic
 from reliasym.text.printing import text
 from reliasym.text.tree import Call, Name, Tree, walk
-from reliasym.typeset.boxes import Box, Sign, joined
+from reliasym.typeset.boxes import RELATIONS, Box, joined
 from reliasym.typeset.breaking import break_lines
 
 _LONGEST = 200  # characters of a rule
 _CELL_MEASURE = 11.0  # ems
-_RELATIONS = {"<": "<", "<=": "≤", ">": ">", ">=": "≥", "==": "=", "!=": "≠"}
 
 
 def write_sizes(out: Writer) -> None:
@@ -61,8 +60,8 @@ def _phrase(out: Writer, tree: Tree) -> Inline:
             return out.text("not {}", part(operand))
         case Call("if", (test, first, second)):
             return out.text("{} if {}, else {}", part(first), _phrase(out, test), part(second))
-        case Call(relation, sides) if relation in _RELATIONS and not any(map(_has_logic, sides)):
-            return joined(Sign(_RELATIONS[relation], "relation"), (_formula(out, side) for side in sides))
+        case Call(relation, sides) if relation in RELATIONS and not any(map(_has_logic, sides)):
+            return joined(RELATIONS[relation], (_formula(out, side) for side in sides))
     if _has_logic(tree):
         return text(tree)
     lines = break_lines(_formula(out, tree), _CELL_MEASURE)
@@ -70,7 +69,7 @@ def _phrase(out: Writer, tree: Tree) -> Inline:
 
 
 def _has_logic(tree: Tree) -> bool:
-    return any(isinstance(node, Call) and node.function in ("if", *_RELATIONS) for node in walk(tree))
+    return any(isinstance(node, Call) and node.function in ("if", *RELATIONS) for node in walk(tree))
 
 
 def _formula(out: Writer, tree: Tree) -> Box:
@@ -116,7 +115,7 @@ def write_every_size(out: Writer, found: EverySize) -> None:
     out.say("birth-and-death one. State {} has {}.", chain.counter, out.equal(variable, chain.value))
     if chain.provisos:
         sides = (map(out.box, as_inequality(margin)) for margin in chain.provisos)
-        out.say("Suppose that {}.", out.series([joined(Sign("≥", "relation"), pair) for pair in sides]))
+        out.say("Suppose that {}.", out.series([joined(RELATIONS[">="], pair) for pair in sides]))
     if found.mtsf is not None:
         out.say("The mean times from each state to the next add up to")
         out.show((Symbol("mtsf"), found.mtsf))

@@ -10,10 +10,11 @@ from reliasym.derivation.atoms import LAPLACE, TIME, Atom, atom
 from reliasym.derivation.equations import Equations
 from reliasym.derivation.forms.shortening import Form
 from reliasym.model.measures import LIFETIME_MEASURES
+from reliasym.model.parts import TIME_MEASURES
 from reliasym.process.arcs import START
-from reliasym.report.entries import Entries
+from reliasym.report.contents.entries import Entries
+from reliasym.report.contents.results import has_fractions, quotient_names
 from reliasym.report.prose import Reference
-from reliasym.report.results import has_fractions, quotient_names
 from reliasym.report.writer import Pair, Writer
 from reliasym.typeset import boxes
 from reliasym.typeset.boxes import Box, Fraction, call, fenced, joined, limit, row, upright
@@ -38,6 +39,16 @@ def of_t(out: Writer, head: Box) -> Box:
 def of_s(out: Writer, head: Box | Atom) -> Box:
     """head(s)."""
     return call(out.box(head), out.box(LAPLACE))
+
+
+def measure_symbol(out: Writer, name: str) -> Box:
+    """The symbol of any measure, one that depends on time included."""
+    if name not in TIME_MEASURES:
+        return out.box(Symbol(name))
+    if name == "point_availability":
+        return of_t(out, out.symbols.reward("availability"))
+    reliability = of_t(out, out.letters["R"])
+    return reliability if name == "reliability" else row(upright(1), boxes.MINUS, reliability)
 
 
 def at_zero(out: Writer, body: Box) -> Box:

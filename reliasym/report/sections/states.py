@@ -79,15 +79,14 @@ def _symbol(out: Writer, state: str) -> Box:
 
 
 def _row(out: Writer, state: State, kind: str | None) -> Sequence[Inline]:
-    plain = is_own_label(state.name, out.symbols.labels[state.name])
+    if state.values:
+        name = shorten(state.name.replace(" ", ", ").replace("=", " = "), 300)
+    else:
+        name = "" if is_own_label(state.name, out.symbols.labels[state.name]) else shorten(state.name)
     clocks = [out.letters.clocks[clock][0] for clock in state.clocks]
     return (
         _symbol(out, state.name),
-        shorten(state.name.replace(" ", ", ").replace("=", " = "), 300)
-        if state.values
-        else ""
-        if plain
-        else shorten(state.name),
+        name,
         state.status,
         "" if kind is None else _REGENERATIVE.get(kind, "never entered"),
         out.with_commas(clocks),
@@ -100,9 +99,8 @@ def _drawn_states(out: Writer) -> list[str]:
     pairs = {(arc.source, arc.target) for arc in out.model.transitions}
     if len(states) <= _MOST_DRAWN and len(pairs) <= _MOST_ARROWS:
         return list(states)
-    return reachable([out.model.initial], lambda name: (arc.target for arc in states[name].transitions))[
-        :_SAMPLE
-    ]
+    nearest = reachable([out.model.initial], lambda name: (arc.target for arc in states[name].transitions))
+    return nearest[:_SAMPLE]
 
 
 def _diagram(out: Writer, figure: Reference, kinds: dict[str, str]) -> None:

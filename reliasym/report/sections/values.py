@@ -18,7 +18,7 @@ from reliasym.errors import (
     TooLargeError,
     shorten,
 )
-from reliasym.model.parts import TIME_MEASURES, Figure
+from reliasym.model.parts import Figure
 from reliasym.model.settings import general_clocks
 from reliasym.process.epochs import Horizon
 from reliasym.report import document
@@ -27,11 +27,9 @@ from reliasym.report.prose import Reference, Text
 from reliasym.report.sections.abstract import Values
 from reliasym.report.sections.exponentials import write_exponentials
 from reliasym.report.sections.notation import measure_meaning
-from reliasym.report.sections.solutions import of_t
+from reliasym.report.sections.solutions import measure_symbol
 from reliasym.report.words import case_title, spaced
 from reliasym.report.writer import Inline, Writer
-from reliasym.typeset import boxes
-from reliasym.typeset.boxes import Box, row, upright
 from reliasym.typeset.numbers import number
 
 _COLUMNS = 3  # cases in one table
@@ -53,22 +51,9 @@ def write_values(out: Writer, outline: Outline, figures: bool) -> Values:
     if not analyses:
         return {}
     with out.section("Numerical results"):
-        columns = {}
-        for analysis in analyses[:_MOST_CASES]:
-            try:
-                columns[analysis.case] = _values(analysis, outline, names)
-            except TooLargeError as error:
-                subject = f"case {case_title(analysis.case)}" if analysis.case else "the model"
-                warnings.warn(f"the values of {subject} are left out: {error}", ModelWarning, 2)
-                out.say("The values of {} are left out, since it is too large to evaluate exactly.", subject)
-            except (NoExactSolutionError, InputError) as error:
-                if not analysis.has_overlaps:
-                    raise
-                subject = f"case {case_title(analysis.case)}" if analysis.case else "the model"
-                reason = " ".join(line.strip() for line in str(error).splitlines()[:2])
-                warnings.warn(f"the values of {subject} are left out: {reason}", ModelWarning, 2)
-                out.say("The values of {} are left out: {}.", subject, shorten(reason, 300))
-        _tables(out, names, {case: values for case, values in columns.items() if values})
+        columns = _columns(out, outline, analyses[:_MOST_CASES], names)
+        filled = {case: values for case, values in columns.items() if values}
+        _tables(out, names, filled)
         if not all(
             analysis.has_numbers(Horizon.REGENERATION) for analysis in analyses if analysis.case in columns
         ):
@@ -84,7 +69,27 @@ def write_values(out: Writer, outline: Outline, figures: bool) -> Values:
         for what, extra in (("cases", analyses[_MOST_CASES:]), ("figures", declared[_MOST_FIGURES:])):
             if extra:
                 out.say("Another {} {} are left out.", len(extra), what)
-    return {case: values for case, values in columns.items() if values}
+    return filled
+
+
+def _columns(out: Writer, outline: Outline, analyses: Sequence[Analysis], names: Sequence[str]) -> Values:
+    """The values in each case. Says why a case has none."""
+    columns = {}
+    for analysis in analyses:
+        try:
+            columns[analysis.case] = _values(analysis, outline, names)
+        except (TooLargeError, NoExactSolutionError, InputError) as error:
+            subject = f"case {case_title(analysis.case)}" if analysis.case else "the model"
+            if isinstance(error, TooLargeError):
+                reason = str(error)
+                out.say("The values of {} are left out, since it is too large to evaluate exactly.", subject)
+            elif analysis.has_overlaps:
+                reason = " ".join(line.strip() for line in str(error).splitlines()[:2])
+                out.say("The values of {} are left out: {}.", subject, shorten(reason, 300))
+            else:
+                raise
+            warnings.warn(f"the values of {subject} are left out: {reason}", ModelWarning, 3)
+    return columns
 
 
 def _values(analysis: Analysis, outline: Outline, names: Sequence[str]) -> dict[str, float]:
@@ -106,7 +111,7 @@ def _values(analysis: Analysis, outline: Outline, names: Sequence[str]) -> dict[
     return values
 
 
-def _tables(out: Writer, names: Sequence[str], columns: dict[str | None, dict[str, float]]) -> None:
+def _tables(out: Writer, names: Sequence[str], columns: Values) -> None:
     cases = list(columns)
     groups = {Reference("table"): cases[at : at + _COLUMNS] for at in range(0, len(cases), _COLUMNS)}
     if groups:
@@ -131,7 +136,7 @@ def _tables(out: Writer, names: Sequence[str], columns: dict[str | None, dict[st
 
 
 def _figure(out: Writer, outline: Outline, figure: Figure) -> document.Figure | None:
-    from reliasym.report.pictures.plots import Series, plot
+    from reliasym.report.pictures.plots import PlottedCurve, plot
     from reliasym.study.sweeps.figures import figure_sweep
 
     cases = figure.cases or tuple(
@@ -152,20 +157,13 @@ def _figure(out: Writer, outline: Outline, figure: Figure) -> document.Figure | 
             parts.append(out.equal(Symbol(figure.family), number(member)))
         return out.with_commas(parts)
 
-    series = [Series(legend(curve.case, curve.family_value), curve.y.tolist()) for curve in sweep.curves]
+    curves = [
+        PlottedCurve(legend(curve.case, curve.family_value), curve.y.tolist()) for curve in sweep.curves
+    ]
     caption = out.text("{} against {}", measure, along)
     caption = out.text("{}", shorten(figure.caption, 500).rstrip(". ")) if figure.caption else caption
     caption += out.text(" (case {}).", case_title(cases[0])) if len(cases) == 1 else (".",)
     out.say("{} shows {} against {}.", reference := Reference("figure"), measure, along)
     return document.Figure(
-        reference, caption, plot(sweep.x.tolist(), series, along, measure, figure.scale == "log")
+        reference, caption, plot(sweep.x.tolist(), curves, along, measure, figure.scale == "log")
     )
-
-
-def measure_symbol(out: Writer, name: str) -> Box:
-    if name not in TIME_MEASURES:
-        return out.box(Symbol(name))
-    if name == "point_availability":
-        return of_t(out, out.symbols.reward("availability"))
-    reliability = of_t(out, out.letters["R"])
-    return reliability if name == "reliability" else row(upright(1), boxes.MINUS, reliability)

@@ -10,7 +10,6 @@ from typing import Any, TypeAlias
 
 from reliasym.report.document import Block, Display, Document, Figure, Heading, Paragraph, Table
 from reliasym.report.prose import Reference, Text, text_width
-from reliasym.report.tables import column_widths
 from reliasym.report.word.pictures import POINTS, png
 from reliasym.typeset.boxes import Box, Glyph, Row
 from reliasym.typeset.breaking import Cell, arrange
@@ -120,7 +119,7 @@ class _Converter:
         return _grid("Equations", (0.92, 0.08), [], [[lines, [number]]])
 
     def _table(self, table: Table) -> Node:
-        columns = zip(column_widths(table, _LINE - 2), zip(table.head, *table.rows, strict=True), strict=True)
+        columns = zip(table.column_widths(_LINE - 2), zip(table.head, *table.rows, strict=True), strict=True)
         widths = [(given or 1.2 * max(map(text_width, cells))) + 1.4 for given, cells in columns]
         head, *body = (
             [[_styled("Compact", self._text(cell))] for cell in row] for row in (table.head, *table.rows)

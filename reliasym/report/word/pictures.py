@@ -57,10 +57,8 @@ def _xy(point: complex) -> tuple[float, float]:
 
 
 def _line(line: Line) -> Iterator[patches.Patch]:
-    points, style = (
-        list(map(_xy, line.points)),
-        {"linewidth": 0.7, "color": "black"} | _LINES.get(line.style, {}),
-    )
+    points = list(map(_xy, line.points))
+    style = {"linewidth": 0.7, "color": "black"} | _LINES.get(line.style, {})
     codes = [Path.MOVETO, *[Path.CURVE4 if line.curved else Path.LINETO] * (len(points) - 1)]
     yield patches.PathPatch(Path(points, codes), fill=False, **style)
     if line.curved:

@@ -86,8 +86,9 @@ class _Script:
             )
         elif isinstance(value, Lst):
             order, *arguments = arguments
-            kind, meaning = f"lst{order or ''}", f"derivative {order} of " * bool(order)
-            meaning += "the Laplace-Stieltjes transform"
+            kind, meaning = "lst", "the Laplace-Stieltjes transform"
+            if order:
+                kind, meaning = f"lst{order}", f"derivative {order} of {meaning}"
         else:
             kind, meaning = _CURVES[type(value)]
         is_new, name = (kind, clock) not in self._names, self._name((kind, clock), f"{kind}_{clock.name}")

@@ -161,9 +161,10 @@ def test_decimal_rates_under_fixed_times_are_not_factored():
 
 @pytest.mark.slow
 def test_a_sum_that_a_deadline_ends_after_a_few_terms_is_written_out():
+    """The value is from a quadrature over the age that G has when F starts."""
     model = overlapping_graph(25, decades=0.5, with_formulas=True).model(
         {"F": "deterministic(3.5)", "G": "deterministic(1)"}
     )
     mtsf = reliasym.derive(model).formula("mtsf")
     assert not mtsf.has(sympy.Sum)
-    assert float(mtsf) == pytest.approx(reliasym.evaluator(model).mtsf(), rel=1e-8)
+    assert float(mtsf) == pytest.approx(1.9617333776883, rel=1e-12)

@@ -14,7 +14,7 @@ from reliasym.derivation.forms.repeats import with_names
 from reliasym.derivation.forms.shortening import Form, shortest
 from reliasym.derivation.transforms import Race, Under
 from reliasym.process.labels import state_labels
-from reliasym.report.entries import Entries
+from reliasym.report.contents.entries import Entries
 
 # In symbols as written, before repeats are named.
 _LONGEST = 1500
