@@ -151,7 +151,7 @@ def test_the_classical_sums_close():
 @pytest.mark.parametrize(
     ("name", "case", "reason"),
     [
-        ("machine_repair", None, "not one variable"),
+        ("machine_repair", None, "no formula for every size: .* just one variable"),
         ("k_out_of_n", "fixed", "clock G is not exponential"),
         ("m_out_of_n_proof_test", None, "single steps"),
         ("cold_standby", None, "no rules"),
