@@ -190,7 +190,12 @@ def test_what_storm_cannot_keep_symbolic_is_named_and_works_with_values(run):
 @pytest.mark.parametrize("suffix", ["sm", "jani"])
 @pytest.mark.parametrize(
     ("reward", "at_2"),
-    [("true : max(0, c)", 2), ("c>1 : 1", 1), ("true : (f>3 ? 5 : 7)", 5), ("[] true : min(0, -d) + 4", 0)],
+    [
+        ("true : (f>3 ? 5 : 7)", 5),
+        pytest.param("true : max(0, c)", 2, marks=pytest.mark.slow),
+        pytest.param("c>1 : 1", 1, marks=pytest.mark.slow),
+        pytest.param("[] true : min(0, -d) + 4", 0, marks=pytest.mark.slow),
+    ],
 )
 def test_a_reward_that_compares_an_open_constant_is_refused(run, suffix, reward, at_2):
     import stormpy
