@@ -19,6 +19,10 @@ from reliasym.simulation import lifetimes, long_run, transient
 # About 1,000 comparisons, so the chance that any misses is about 1%.
 CONFIDENCE = 1 - 1e-5
 
+EVERYDAY_MODELS = {"boiler", "age_replacement", "proof_test", "k_out_of_n", "cold_standby_general"}
+# One for each way of drawing a time.
+EVERYDAY_LAWS = {"deterministic", "weibull", "hyperexponential", "lomax", "mixture"}
+
 # G runs alone in S0, races a rate and another clock in S1, and continues round the cycle of S2 and S3.
 ROLES = """
 S0 up alone: S1 @G #round
@@ -49,22 +53,21 @@ def assert_agrees(model, case=None, time=2.3):
     return found
 
 
-def sampled_cases():
-    """Every day, the last case of each model, which is the least like a Markov chain. Overlaps take long."""
-    last = dict(bundled_cases()) | {"independent_pair": None}
-    return [
-        pytest.param(name, case, marks=() if last[name] == case else pytest.mark.slow)
+@pytest.mark.parametrize(
+    ("name", "case"),
+    [
+        pytest.param(name, case, marks=() if name in EVERYDAY_MODELS else pytest.mark.slow)
         for name, case in bundled_cases()
-    ]
-
-
-@pytest.mark.parametrize(("name", "case"), sampled_cases())
+    ],
+)
 def test_bundled_model_falls_within_its_intervals(name, case):
     found = assert_agrees(reliasym.load(name), case).measures["availability"]
     assert found.high - found.low < 0.02
 
 
-@pytest.mark.parametrize("family", EVERY_LAW)
+@pytest.mark.parametrize(
+    "family", [pytest.param(law, marks=() if law in EVERYDAY_LAWS else pytest.mark.slow) for law in EVERY_LAW]
+)
 def test_distribution_single_racing_and_continuing(family):
     model = graph(
         ROLES,

@@ -6,6 +6,7 @@ from builders import graph
 from reliasym.study.response import Response
 
 
+@pytest.mark.slow
 def test_a_search_silences_its_own_evaluator_and_no_other():
     """Two fixed times with no common step cannot be followed for 1e15 periods, so that draws a warning."""
     clocks = {"U": "deterministic(T)", "R": "deterministic(sqrt(2))"}

@@ -54,7 +54,12 @@ def test_a_censored_rate():
         ("gamma(a, b)", stats.gamma, lambda shape, _, scale: (shape, 1 / scale)),
         ("lognormal(a, b)", stats.lognorm, lambda sigma, _, scale: (log(scale), sigma)),
         ("log_logistic(a, b)", stats.fisk, lambda shape, _, scale: (shape, scale)),
-        ("inverse_gaussian(a, b)", stats.invgauss, lambda ratio, _, scale: (ratio * scale, scale)),
+        pytest.param(
+            "inverse_gaussian(a, b)",
+            stats.invgauss,
+            lambda ratio, _, scale: (ratio * scale, scale),
+            marks=pytest.mark.slow,
+        ),
     ],
 )
 def test_against_scipy(law, family, arguments):
