@@ -38,6 +38,7 @@ def read(tmp_path):
         "| of | time |\n| --- | --- |\n| lambda | 12.5 |\n| lambda | 1250.5+ |\n| G | 2 |\n",
         "| **of** | **time** |\n|---|---|\n| `lambda` | 12.5 |\n| **lambda** | 1250.5+ |\n| G | 2 |\n",
         "of,time,censored\n<b>&lambda;</b>&nbsp;,12.5,No.\n\x1b[32mlambda\x1b[0m,1250.5,Yes.\nG.,2,\n",
+        "of,time\nlambda\0,12.5\nlambda\0,1250.5+\nG\0\0\0,2\n",
         "A log of the time to failure\nof      time\nlambda  12.5\nlambda  1250.5+\nG       2\n",
     ],
 )
