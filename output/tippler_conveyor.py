@@ -1333,6 +1333,21 @@ def _until_failure(process: _Process) -> _Process:
     return process._replace(arcs=arcs, failed=failed)
 
 
+def _without_exponential_clocks(process: _Process) -> _Process:
+    """The same process, in which each clock without memory has become a rate. Arcs keep their numbers."""
+    rates = {c: rate for c, clock in enumerate(process.clocks) if (rate := clock.hazard()) is not None}
+    if not rates:
+        return process
+    numbers = {c: new for new, c in enumerate(c for c in range(len(process.clocks)) if c not in rates)}
+    arcs = []
+    for source, target, weight, clock, kept in process.arcs:
+        if clock in rates:
+            weight, clock = weight * rates[clock], None
+        still_kept = [numbers[c] for c in kept if c in numbers]
+        arcs.append(_Arc(source, target, weight, None if clock is None else numbers[clock], still_kept))
+    return process._replace(arcs=arcs, clocks=[process.clocks[c] for c in numbers])
+
+
 def _failure_count(process: _Process) -> _Reward:
     """1 at each arc into a failed state."""
     failed = set(process.failed)
@@ -3334,6 +3349,7 @@ def _by_renewal(
     """The rewards from the renewal equations."""
     if len(t):
         process, rewards = _with_simple_clocks(process, rewards, t.max())
+        process = _without_exponential_clocks(process)
     parts, factors = _unit_rewards([_Reward(states, arcs if cumulative else {}) for states, arcs in rewards])
     if not parts or not len(t):
         return np.zeros((2, len(t), len(rewards)))

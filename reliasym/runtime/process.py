@@ -62,6 +62,21 @@ def until_failure(process: Process) -> Process:
     return process._replace(arcs=arcs, failed=failed)
 
 
+def without_exponential_clocks(process: Process) -> Process:
+    """The same process, in which each clock without memory has become a rate. Arcs keep their numbers."""
+    rates = {c: rate for c, clock in enumerate(process.clocks) if (rate := clock.hazard()) is not None}
+    if not rates:
+        return process
+    numbers = {c: new for new, c in enumerate(c for c in range(len(process.clocks)) if c not in rates)}
+    arcs = []
+    for source, target, weight, clock, kept in process.arcs:
+        if clock in rates:
+            weight, clock = weight * rates[clock], None
+        still_kept = [numbers[c] for c in kept if c in numbers]
+        arcs.append(Arc(source, target, weight, None if clock is None else numbers[clock], still_kept))
+    return process._replace(arcs=arcs, clocks=[process.clocks[c] for c in numbers])
+
+
 def failure_count(process: Process) -> Reward:
     """1 at each arc into a failed state."""
     failed = set(process.failed)

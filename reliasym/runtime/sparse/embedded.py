@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.sparse import csr_array, eye_array
 
-from ..process import Period, Process, Reward, periods_of
+from ..process import Period, Process, Reward, periods_of, without_exponential_clocks
 from ..transient.phases import MOST_PHASE_STATES, expand_phases, expanded_size
 from ..values import Array
 from .matrices import from_triples
@@ -27,19 +27,10 @@ class EmbeddedChain(NamedTuple):
 
 
 def without_phase_clocks(process: Process, rewards: Sequence[Reward]) -> tuple[Process, Sequence[Reward]]:
-    """A Markov chain with the same rewards, if every clock is phase-type. Otherwise the same process."""
-    hazards = [clock.hazard() for clock in process.clocks]
-    if not hazards:
+    """A Markov chain with the same rewards, if every clock is phase-type. Otherwise the others remain."""
+    process = without_exponential_clocks(process)
+    if not process.clocks:
         return process, rewards
-    rates = [rate for rate in hazards if rate is not None]
-    if len(rates) == len(hazards):
-        arcs = [
-            arc._replace(
-                weight=arc.weight * (1 if arc.clock is None else rates[arc.clock]), clock=None, kept=()
-            )
-            for arc in process.arcs
-        ]
-        return process._replace(arcs=arcs, clocks=()), rewards
     if expanded_size(process) > MOST_PHASE_STATES:
         return process, rewards
     chain, (failed, *copies) = expand_phases(

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..process import Process, Reward, failure_count, until_failure
+from ..process import Process, Reward, failure_count, until_failure, without_exponential_clocks
 from ..values import AccuracyWarning, Array
 from .inversion import Goal
 from .markov import JumpChain, markov_values
@@ -108,6 +108,7 @@ def by_renewal(
     """The rewards from the renewal equations."""
     if len(t):
         process, rewards = with_simple_clocks(process, rewards, t.max())
+        process = without_exponential_clocks(process)
     parts, factors = unit_rewards([Reward(states, arcs if cumulative else {}) for states, arcs in rewards])
     if not parts or not len(t):
         return np.zeros((2, len(t), len(rewards)))
