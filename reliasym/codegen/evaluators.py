@@ -12,7 +12,7 @@ from typing import Any
 from sympy import Expr
 
 from reliasym.codegen.in_time import curve_key
-from reliasym.codegen.interface import keywords
+from reliasym.codegen.interface import keywords, users_of_unset
 from reliasym.codegen.module import BACKENDS, Request, generate_source, load_source
 from reliasym.derivation.analysis import Analysis, analyse
 from reliasym.errors import InputError, ReliasymError, unknown
@@ -175,6 +175,8 @@ class Numbers:
         try:
             return function(*times, **{self.keywords[name]: value for name, value in values.items()})
         except self.module._MissingValueError as error:
-            raise missing_value(error.args[0]) from None
+            (first,) = (name for name, keyword in self.keywords.items() if keyword == error.args[0])
+            always = (name for name, users in users_of_unset(self.analysis).items() if users == ["*"])
+            raise missing_value(first, *(name for name in always if name not in (first, *values))) from None
         except ValueError as error:
             raise InputError(str(error)) from None

@@ -43,6 +43,7 @@ class Request:
     measures: tuple[str, ...] = ()
     backend: str = "numpy"
     for_arrays: bool = True  # or for a single point, where a long derivation would not repay itself
+    with_routines: bool = False  # for degenerate points, even if formulas alone would give the measures
 
 
 def generate_source(analysis: Analysis, defaults: Mapping[str, Expr], request: Request | None = None) -> str:
@@ -70,11 +71,9 @@ class _Writer:
 
     def brief(self) -> str | None:
         """A module of formulas alone, if just a few measures are asked for and each has a closed form."""
-        if (
-            not self.has_steps
-            or self.request.backend != "numpy"
-            or set(self.measures) != set(self.request.measures)
-        ):
+        request = self.request
+        is_plain = request.backend == "numpy" and not request.with_routines
+        if not (self.has_steps and is_plain and set(self.measures) == set(request.measures)):
             return None
         formulas = [self.functions.alone(name, self.optional) for name in self.measures]
         if not all(formulas):

@@ -11,11 +11,11 @@ from sympy import Expr, Rational
 from reliasym.arithmetic.interpreter import FIELD_OPERATIONS, Interpreter, Operations
 from reliasym.laws.formulas import TIME, Formulas, formulas_of
 from reliasym.laws.law import Law
-from reliasym.runtime.laws import special_functions
-from reliasym.runtime.laws.checking import fault_of
-from reliasym.runtime.laws.formula import FormulaLaw
-from reliasym.runtime.laws.log_scaled import LogScaled, exp_of, log_of, log_scaled
-from reliasym.runtime.laws.tabulated import DensityLaw, HazardLaw
+from reliasym.runtime.laws.by_formula import special_functions
+from reliasym.runtime.laws.by_formula.checking import fault_of
+from reliasym.runtime.laws.by_formula.formula import FormulaLaw
+from reliasym.runtime.laws.by_formula.log_scaled import LogScaled, exp_of, log_of, log_scaled
+from reliasym.runtime.laws.by_formula.tabulated import DensityLaw, HazardLaw
 from reliasym.runtime.values import Array
 
 _BASES = {base.__name__: base for base in (FormulaLaw, DensityLaw, HazardLaw)}

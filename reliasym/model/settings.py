@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 
 from sympy import Expr
 
-from reliasym.errors import InputError, Problem, unknown
+from reliasym.errors import InputError, Problem, shorten, unknown
 from reliasym.model.conditions import require_admissible
 from reliasym.model.expressions import constant, to_text
 from reliasym.model.parts import Declarations
@@ -40,9 +40,16 @@ def require_distributions(model: Declarations, case: str | None) -> None:
         )
 
 
-def missing_value(parameter: str) -> InputError:
-    """The error for a parameter that is needed, and has neither a default nor a given value."""
-    return InputError(f"{parameter} has no value: give it one, as in --set NAME=VALUE")
+def missing_value(parameter: str, *others: str) -> InputError:
+    """The error for parameters that are needed, and have neither a default nor a given value."""
+    more = (
+        f", and neither {'has' if len(others) == 1 else 'have'} {shorten(', '.join(others))}"
+        if others
+        else ""
+    )
+    return InputError(
+        f"{parameter} has no value{more}: give {'each' if others else 'it'} one, as in --set NAME=VALUE"
+    )
 
 
 def free_parameter(model: Declarations, name: str) -> str:

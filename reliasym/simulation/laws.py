@@ -12,7 +12,7 @@ from sympy import Expr, Rational, S
 
 from reliasym.laws.law import Law
 from reliasym.laws.numerical import in_floats, log_survival
-from reliasym.runtime.laws.heavy_tails import FAR_TIME, local_index
+from reliasym.runtime.laws.by_formula.heavy_tails import FAR_TIME, local_index
 from reliasym.simulation.hazards import Floats, InverseHazard
 
 Valuation: TypeAlias = Callable[[Expr], float]

@@ -118,8 +118,8 @@ def valuation(model: Declarations, point: Mapping[str, Expr]) -> Valuation:
     @cache
     def value(expression: Expr) -> float:
         if expression.free_symbols - known.keys():
-            missing = min(map(str, model.in_free_parameters(expression).free_symbols - known.keys()))
-            raise missing_value(missing)
+            missing = model.in_free_parameters(expression).free_symbols - known.keys()
+            raise missing_value(*sorted(map(str, missing)))
         found = numeric(expression, known)
         cancels = abs(found) < SLACK and model.in_free_parameters(expression).has(Add)
         return 0.0 if cancels else float(found)

@@ -72,7 +72,8 @@ class Response:
         self.held = {name: value for name, value in (defaults(model) | given).items() if name not in varied}
         unsized = {name: value for name, value in self.held.items() if name not in model.sizes}
         require_admissible(model, self.case, unsized)
-        self._request = Request(_generated(model, only), for_arrays=not model.sizes.keys() >= set(varied))
+        for_arrays = not model.sizes.keys() >= set(varied)
+        self._request = Request(_generated(model, only), for_arrays=for_arrays, with_routines=True)
         self._evaluators: list[Numbers] = []
         self._work: Counter[int] = Counter()  # of each evaluator, by its place
         self._is_silenced = False
@@ -203,13 +204,10 @@ class Response:
 
 
 def _generated(model: Model, only: str | None) -> tuple[str, ...]:
-    """The functions that an evaluator needs; none stands for all.
-
-    Asking for `evaluate` too keeps the routines for degenerate points, which a module of formulas lacks.
-    """
-    if only not in model.measure_names or "evaluate" in model.measure_names:
+    """The functions that an evaluator needs; none stands for all."""
+    if only not in model.measure_names:
         return ()
-    return tuple(name for name in (only, complement_of(model, only), "evaluate") if name)
+    return tuple(name for name in (only, complement_of(model, only)) if name)
 
 
 def _serves(evaluator: Numbers, points: Mapping[str, Any]) -> Any:

@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import reliasym
+from reliasym.codegen.evaluators import Numbers
 
 PROBABILITY = {"kind": "probability"}
 
@@ -124,3 +125,13 @@ def test_a_clock_with_no_distribution_must_be_given_one():
     assert module.availability(G=stats.uniform(0, 6)) == pytest.approx(0.25, rel=1e-9)
     with pytest.raises(TypeError, match="clock G has no distribution"):
         module.availability()
+
+
+def test_a_command_names_every_rate_that_has_no_value():
+    states = {
+        "up": {"status": "up", "transitions": [{"to": "down", "rate": "lambda + shock"}]},
+        "down": {"status": "failed", "transitions": [{"to": "up", "rate": "mu"}]},
+    }
+    model = reliasym.Model("unit", parameters={"lambda": {}, "shock": {}, "mu": {}}, states=states)
+    with pytest.raises(reliasym.InputError, match="lambda has no value, and neither has mu: give each one"):
+        Numbers.of(model, None, {"shock": 1}).measure("mtsf")

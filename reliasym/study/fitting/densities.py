@@ -14,7 +14,7 @@ from reliasym.laws.families.hypoexponential import Hypoexponential
 from reliasym.laws.law import Law
 from reliasym.laws.numerical import in_floats
 from reliasym.runtime.laws import phase_type
-from reliasym.runtime.laws.log_scaled import LogScaled, log_scaled
+from reliasym.runtime.laws.by_formula.log_scaled import LogScaled, log_scaled
 from reliasym.study.arguments import Floats
 from reliasym.study.fitting.observations import Observations
 

@@ -169,7 +169,7 @@ def likelihood_of(
     fixed |= {*given, *(name for name in used if model.parameters[name].kind == "size")}
     held = {name: value for name, value in {**defaults, **given}.items() if name not in used - fixed}
     if missing := sorted(used & fixed - held.keys()):
-        raise missing_value(missing[0])
+        raise missing_value(*missing)
     times = np.concatenate([times.values for seen in data for times in (seen.ended, seen.censored)])
     reach = abs(np.log(times[times > 0])).max(initial=0) + 3
     whole = whole_parameters(model, [case])

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..values import Array, Value
+from ...values import Array, Value
 
 
 class LogScaled:

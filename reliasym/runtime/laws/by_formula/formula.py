@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ..distribution import Distribution, Sojourn
-from ..quadrature.epoch import ClockLaw, InnerRates
-from ..values import Array, Value
+from ...distribution import Distribution, Sojourn
+from ...quadrature.epoch import ClockLaw, InnerRates
+from ...values import Array, Value
 from .heavy_tails import FAR_TIME, race_with_tails
 from .log_scaled import LogScaled, exp_of, log_of, log_scaled
 

@@ -4,8 +4,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..quadrature.epoch import epoch
-from ..values import Array
+from ...quadrature.epoch import epoch
+from ...values import Array
 from .formula import FAR_COORDINATE, LANDMARK_LEVELS, FormulaLaw
 from .log_scaled import log_scaled
 from .tabulated import TabulatedLaw

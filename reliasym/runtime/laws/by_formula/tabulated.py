@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..quadrature.piecewise import Piecewise, fit_piecewise
-from ..values import Array
+from ...quadrature.piecewise import Piecewise, fit_piecewise
+from ...values import Array
 from .formula import FAR_COORDINATE, FormulaLaw
 from .log_scaled import LogScaled, exp_of, log_scaled
 

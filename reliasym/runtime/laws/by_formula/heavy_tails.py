@@ -9,10 +9,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..distribution import Distribution, Sojourn
-from ..quadrature.epoch import InnerRates, block_shape, epoch_integrals
-from ..values import AccuracyWarning, Array, Value
-from .elementary import Deterministic
+from ...distribution import Distribution, Sojourn
+from ...quadrature.epoch import InnerRates, block_shape, epoch_integrals
+from ...values import AccuracyWarning, Array, Value
+from ..elementary import Deterministic
 
 FAR_TIME = 1e100
 SLOWEST_GROWTH = 2.0**-27  # stands for that of a logarithm
