@@ -42,6 +42,11 @@ POINT = {"u": sympy.Rational(3, 2), "v": sympy.Rational(5, 2), "k": 4, "x": symp
 CLOSED = [law for law in LAWS if not law.startswith(("weibull", "lognormal"))]
 
 
+def slow_for(*costly):
+    """Every law. SymPy takes seconds over the integrals of these, so they are left to the long sweeps."""
+    return [pytest.param(law, marks=pytest.mark.slow) if law.startswith(costly) else law for law in LAWS]
+
+
 def quad(function, end=80):
     corners = [each for each in (1.5, 2, 2.5, 10) if each < end]
     return integrate.quad(function, 0, end, points=corners, epsabs=0, epsrel=1e-12, limit=200)[0]
@@ -75,7 +80,7 @@ def test_the_mean_of_a_clock(law):
     assert not reliasym.derive(model).formula("mtsf").has(sympy.Integral)
 
 
-@pytest.mark.parametrize("law", LAWS)
+@pytest.mark.parametrize("law", slow_for("inverse_gaussian"))
 def test_a_race_with_a_deterministic_clock(law):
     stay = quad(lambda t: np.exp(-t / 3) * LAWS[law].sf(t), 2)
     wins = quad(lambda t: np.exp(-t / 3) * LAWS[law].pdf(t), 2)
@@ -87,7 +92,13 @@ def test_a_race_with_a_deterministic_clock(law):
     "rival", ["erlang(3, u)", pytest.param("erlang(k, u)", marks=pytest.mark.slow), "uniform(u, v)"]
 )
 @pytest.mark.parametrize(
-    "law", ["erlang(k, u)", "gamma(v, u)", "uniform(u, v)", "weibull(v, u)", "lindley(u)"]
+    "law",
+    [
+        "erlang(k, u)",
+        "uniform(u, v)",
+        "lindley(u)",
+        *(pytest.param(law, marks=pytest.mark.slow) for law in ("gamma(v, u)", "weibull(v, u)")),
+    ],
 )
 def test_a_race_of_two_random_clocks(law, rival):
     stay = quad(lambda t: LAWS[law].sf(t) * LAWS[rival].sf(t))
@@ -95,7 +106,7 @@ def test_a_race_of_two_random_clocks(law, rival):
     check(small("0 up: 1 @G #win, 1 @H\n1 failed: 0 1", G=law, H=rival), mtsf=stay, wins=wins / (stay + 1))
 
 
-@pytest.mark.parametrize("law", LAWS)
+@pytest.mark.parametrize("law", slow_for("weibull", "lognormal"))
 def test_a_clock_continuing_along_a_path_and_round_a_cycle(law):
     text = "0 up: 1 x, 4 @G\n1 up: 2 x, 4 @G\n2 up: 3 1, 4 @G\n3 up: 2 2, 4 x, 4 @G #win\n4 failed: 0 1"
     generator = np.array([[-1, 1, 0, 0], [0, -1, 1, 0], [0, 0, -3, 3], [0, 0, 6, -7]]) / 3

@@ -62,6 +62,7 @@ def test_general_transforms_agree_with_the_chain(graph):
         assert complex(known[None]) == close(value), name
 
 
+@pytest.mark.slow
 @given(graphs())
 def test_the_kernels_identities_are_proved(graph):
     analysis = analyse(graph.model(), "erlang")
@@ -85,6 +86,7 @@ def test_evaluators_keep_twelve_digits_for_any_rates(graph, data):
         assert module.state_shares(**point) == close(shares)
 
 
+@pytest.mark.slow
 @given(graphs(), st.data())
 def test_renaming_and_reordering_states_changes_nothing(graph, data):
     order = data.draw(st.permutations(list(graph.states)))

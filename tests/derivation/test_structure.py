@@ -102,6 +102,7 @@ def test_twelve_states_with_three_general_clocks():
     assert str(formula) == "4*mean(F) + 4*mean(G) + 3*mean(H)"
 
 
+@pytest.mark.slow
 def test_a_three_cycle_under_a_clock_stays_a_matrix_function_and_evaluates():
     text = "0 up: 1 a, 0 @G\n1 up: 2 b, 3 @G\n2 up: 0 c, 3 a, 0 @G\n3 failed: 0 b"
     model = graph(text, parameters=RATES, clocks={"G": "deterministic(1/2)"})

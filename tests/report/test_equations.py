@@ -46,7 +46,7 @@ def read(model, case, expected, values=None):
         ("cold_standby", None),
         ("boiler", "exponential"),
         ("main_and_associates", "erlang"),
-        ("guarantee_period", "fixed"),
+        pytest.param("guarantee_period", "fixed", marks=pytest.mark.slow),
         ("tippler_conveyor", "exponential"),
     ],
 )
@@ -56,6 +56,7 @@ def test_each_form_of_each_measure_has_the_reference_value(name, case):
     assert confirmed.count(AVAILABILITY) >= 2
 
 
+@pytest.mark.slow
 @settings(max_examples=8)
 @given(graphs(most_states=3))
 def test_random_graphs_against_a_plain_chain(graph):

@@ -16,7 +16,7 @@ pytestmark = needs_program("pdflatex")
 PACKAGES = {"geometry", "iftex", "fontenc", "lmodern", "amsmath", "array", "booktabs", "longtable", "tikz"}
 
 
-@pytest.mark.parametrize("name", ["tippler_conveyor", "boiler"])
+@pytest.mark.parametrize("name", [pytest.param("tippler_conveyor", marks=pytest.mark.slow), "boiler"])
 def test_a_papers_report_compiles_with_no_overfull_line(name, tmp_path):
     text = reliasym.derive(reliasym.load(name)).latex()
     assert faults(tmp_path, text) == []
@@ -48,6 +48,7 @@ def test_awkward_fragments_fit_the_default_page_together(tmp_path):
     )
 
 
+@pytest.mark.slow
 @needs_program("lualatex")
 def test_lualatex(tmp_path):
     with pytest.warns(reliasym.ModelWarning, match="fonts lack"):

@@ -111,7 +111,10 @@ def value_at(formula, values):
     return formula.xreplace(values).doit()
 
 
-@pytest.mark.parametrize("name", CHAINS)
+@pytest.mark.parametrize(
+    "name",
+    [pytest.param(name, marks=pytest.mark.slow) if name == "a down state" else name for name in CHAINS],
+)
 def test_a_formula_has_the_value_of_each_unfolded_graph(name):
     model = CHAINS[name]()
     general = general_sizes(model.written, None)
