@@ -12,7 +12,7 @@ from reliasym.process.epochs import Horizon
 
 LOST_STRUCTURE = (
     "is for values at which every transition can happen. At the model's values bounded times rule some "
-    "out, and it does not hold; `reliasym eval` gives the numbers"
+    "out, and it does not hold; the evaluator's numbers do"
 )
 
 

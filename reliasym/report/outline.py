@@ -71,6 +71,21 @@ class Outline:
         """The formulas with the sizes as symbols, or why there are none."""
         return every_size(self.model, self.case, self.measures)
 
+    @cached_property
+    def caveats(self) -> list[str]:
+        """Which formulas fail at the point: of those with one horizon, the first. Each follows "the"."""
+        found = []
+        for part in self.parts:
+            for analysis in (readable.analysis for readable in part.cases):
+                horizons = {analysis.horizon_of(name): name for name in reversed(part.measures)}
+                where = f" in case {shorten(analysis.case)}" if analysis.case else ""
+                found += [
+                    f"formula for {shorten(name)}{where} {LOST_STRUCTURE}"
+                    for horizon, name in horizons.items()
+                    if loses_structure(analysis, self.point, horizon)
+                ]
+        return found
+
     @property
     def cases(self) -> list[Readable]:
         found = {readable.analysis.case: readable for part in self.parts for readable in part.cases}
@@ -126,19 +141,12 @@ def outline(
         )
         for group in groups
     )
-    for part in parts:
-        _warn_of_lost_structure(part, point)
-    return Outline(
+    planned = Outline(
         model, case, parts, refusals, chosen, given, point, bool(measures), all_measures, shrinking
     )
-
-
-def _warn_of_lost_structure(part: CaseGroup, point: Mapping[str, Expr]) -> None:
-    for analysis in (readable.analysis for readable in part.cases):
-        lost = (name for name in part.measures if loses_structure(analysis, point, analysis.horizon_of(name)))
-        if measure := next(lost, None):
-            where = f" in case {shorten(analysis.case)}" if analysis.case else ""
-            warnings.warn(f"the formula for {shorten(measure)}{where} {LOST_STRUCTURE}", ModelWarning, 4)
+    for caveat in planned.caveats:
+        warnings.warn(f"the {caveat}", ModelWarning, 3)
+    return planned
 
 
 def _structure(analysis: Analysis) -> tuple[object, ...]:

@@ -186,7 +186,7 @@ def summary_text(outline: Outline) -> str:
     lines, repeated = [title(outline.model), *sizes, *_legend(outline.model)], 0
     for result in islice(_results(outline), _MOST_RESULTS):
         names = [name for name, _ in result.formulas]
-        values = [unregularised(value) for _, value in result.formulas]
+        values = _with_cofactors_named(result.formulas)
         repeats, short = name_repeats(values, repeated + 1)
         repeated += len(repeats)
         rates = result.readable.analysis.kernel.abbreviations(*values)
@@ -202,6 +202,20 @@ def summary_text(outline: Outline) -> str:
     if outline.model.sizes and outline.model.rules:
         lines += ["", *_every_size(outline.every_size, trees)]
     return "\n".join([*lines, *_leading_terms(outline, trees)])
+
+
+def _with_cofactors_named(formulas: Sequence[tuple[Expr, Expr]]) -> list[Expr]:
+    """The values. A cofactor that recurs within another goes by its own name, and so gets no second one."""
+    values = {name: unregularised(value) for name, value in formulas}
+    cofactors = {
+        value: name
+        for name, value in values.items()
+        if isinstance(name, Atom) and name.kind in ("B", "C") and value.is_Add
+    }
+    return [
+        value.xreplace({whole: name for whole, name in cofactors.items() if whole != value})
+        for value in values.values()
+    ]
 
 
 def _wrapped(lines: Sequence[str]) -> Iterator[str]:

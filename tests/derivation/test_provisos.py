@@ -91,7 +91,7 @@ def test_a_formula_that_fails_at_the_models_values_says_so():
         with pytest.warns(ModelWarning, match=f"formula for {measure} is for values at which every"):
             reliasym.derive(model).formula(measure)
     with pytest.warns(ModelWarning, match="it does not hold"):
-        reliasym.derive(model).latex()
+        assert "The formula for availability is for" in " ".join(reliasym.derive(model).latex().split())
     with warnings.catch_warnings(action="error"):
         assert reliasym.derive(model, values={"a": 1}).formula("availability") == 0
 

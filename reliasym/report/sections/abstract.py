@@ -18,6 +18,8 @@ def write_abstract(out: Writer, outline: Outline, values: Values) -> None:
         _system(out, outline)
         _results(out, outline)
         _headline(out, values)
+        for caveat in outline.caveats:
+            out.say("The {}.", caveat)
         if out.model.source:
             out.say("Source of the model: {}.", shorten(out.model.source, 500).rstrip(". "))
 
