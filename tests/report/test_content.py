@@ -7,12 +7,14 @@ import warnings
 import pytest
 from builders import graph
 from report import specimens
+from sympy import symbols
 
 import reliasym
+from reliasym.derivation.atoms import atom
 from reliasym.report.composing import derivation
 from reliasym.report.outline import outline
 from reliasym.report.pages import to_latex
-from reliasym.report.summary import summary_text
+from reliasym.report.summary import _with_cofactors_named
 
 
 def report(model, case=None, **options):
@@ -33,23 +35,11 @@ def standby():
     return report(reliasym.load("cold_standby_general"))
 
 
-def test_a_cofactor_that_recurs_gets_no_second_name():
-    text = """
-        0 up: 1 a
-        1 up: 2 p*theta, 3 q*theta, 4 b
-        2 up: 0 @G, 5 b
-        3 up: 0 @H, 6 b
-        4 failed: 5 p*theta, 6 q*theta
-        5 failed: 7 @G
-        6 failed: 7 @H
-        7 up: 0 @K, 8 a
-        8 failed: 1 @K
-    """
-    laws = {"G": "erlang(2, 2*u)", "H": "exponential(v)", "K": "erlang(3, 3*w)"}
-    parameters = dict.fromkeys(("a", "b", "theta", "p", "u", "v", "w"), 0.5) | {"q": "1 - p"}
-    summary = summary_text(outline(graph(text, parameters=parameters, clocks=laws), None))
-    assert "B[7] = " in summary
-    assert not re.search(r"B\[\d\] = Y\[\d+\]$", summary, re.MULTILINE)
+def test_a_cofactor_that_recurs_within_another_goes_by_its_own_name():
+    a, b, c = symbols("a b c")
+    outer, inner = atom("B", "0"), atom("B", "7")
+    formulas = [(outer, 1 - c * (a + b)), (inner, a + b)]
+    assert _with_cofactors_named(formulas) == [1 - c * inner, a + b]
 
 
 def test_a_count_named_by_a_letter_is_headed_by_its_events():
