@@ -78,6 +78,11 @@ class AlongTime:
                 f"the number depends on {', '.join(clocks)}, which the claim leaves open; name a case"
             )
         point = {name: value for name, value in claim.at.items() if name in self._model.parameters}
+        if unset := sorted({symbol.name for value in point.values() for symbol in value.free_symbols}):
+            raise UnknownError(
+                f"the number may depend on {', '.join(unset)}, which the claim leaves open; "
+                "give values under `at`"
+            )
         numbers, exact = self._evaluator(claim.case, point), BallArithmetic({})
         known = {Symbol(name): exact(value) for name, value in point.items()} | {TIME: exact(claim.instant)}
         value = self._model.in_free_parameters(claim.quantity.value)

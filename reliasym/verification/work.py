@@ -8,12 +8,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-MOST_WORK = 1_000_000  # about half a minute
+MOST_WORK = 600_000  # about half a minute
 # The work of one step of each kind, fitted to the time that claims take.
 PER_SYMBOL = 8  # of a formula that is rewritten, and also for a state of a model that is analysed
-PER_TERM = 25  # that SymPy multiplies out or takes apart
+PER_TERM = 40  # that SymPy multiplies out or takes apart
 PER_EXPANSION = 200  # of a nested integral, and also for a null space
-PRODUCTS_PER_UNIT = 200  # of two terms, in FLINT
+PRODUCTS_PER_UNIT = 600  # of two terms, in FLINT
 
 _left: ContextVar[int | None] = ContextVar("work left", default=None)
 

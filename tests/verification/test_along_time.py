@@ -2,6 +2,7 @@
 
 import pytest
 from builders import graph
+from verification.systems import judged
 
 import reliasym
 from reliasym import InputError
@@ -99,3 +100,10 @@ def test_errata_name_the_time(run):
     assert run("verify", "paper.toml", "-o", ".").exit_code == 1
     with open("paper.errata.tex", encoding="utf-8") as file:
         assert "t = 7" in file.read()
+
+
+def test_a_value_in_terms_of_a_parameter_that_has_none():
+    model = graph("0 up: 1 a\n1 failed", parameters={"a": 1, "y": {}})
+    verdict = judged(model, "reliability", value="0.37", at={"t": 1, "a": "y"})
+    assert verdict.verdict == "undecided"
+    assert "depend on y" in verdict.reason

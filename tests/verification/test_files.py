@@ -142,3 +142,8 @@ def test_text_stays_text_in_a_notebook():
     assert "<math" in page
     assert "&lt;script&gt;" in page
     assert "<script" not in page
+
+
+def test_latex_in_the_plain_notation_is_pointed_to_its_place():
+    with pytest.raises(reliasym.InputError, match=r"p\[2,0\].*latex = "):
+        reliasym.verify("cold_standby_general", [{"quantity": "p_{10}", "formula": "1"}])

@@ -94,7 +94,7 @@ def _value(tree: Tree, scope: Scope) -> tuple[Expr, Symbol]:
     positive = {
         Symbol(name): Dummy(positive=True)
         for name, parameter in model.parameters.items()
-        if parameter.default is None or parameter.default.is_positive
+        if parameter.kind != "real" and (parameter.default is None or parameter.default.is_positive)
     }
     return value.xreplace({**positive, LAPLACE: Dummy(positive=True), TIME: time}), time
 

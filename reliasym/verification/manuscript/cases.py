@@ -153,8 +153,7 @@ class CaseFinder:
         self.values.pop(name, None)
 
     def admits(self, case: str | None, at: Mapping[str, Expr]) -> bool:
-        """Other sizes than the model's are checked with their own graph."""
-        return not violations(self._model, case, {**numbers_in(at), **self._model.sizes})
+        return not violations(self._model, case, numbers_in(at))
 
     def needing(self, parameters: set[str]) -> tuple[str, ...]:
         """The cases that have all of these parameters, if some of them mean nothing outside a case."""

@@ -9,13 +9,13 @@ from sympy import Dummy, Expr, Integral, S, Tuple, factorial
 from sympy.core.symbol import Str
 
 from reliasym.derivation.algebra.factoring import length
-from reliasym.derivation.algebra.poles import Term
 from reliasym.derivation.integrals.curves import DensityAt
 from reliasym.derivation.particular import specialised, weight_terms
 from reliasym.derivation.piecewise import piecewise_integral
 from reliasym.derivation.transforms import Lst, Moment, Race, integral, weight_arguments
 from reliasym.laws.families.deterministic import Deterministic
 from reliasym.laws.law import Law
+from reliasym.laws.terms import Term
 from reliasym.verification.algebra.curves import Laws, is_flat, is_smooth, survival_function
 from reliasym.verification.algebra.deadlines import up_to, with_laws
 from reliasym.verification.notation.functions import Greatest

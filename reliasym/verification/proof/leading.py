@@ -8,14 +8,17 @@ from dataclasses import dataclass, field, replace
 
 from sympy import Expr, S, Symbol
 
+from reliasym.derivation.atoms import Atom
 from reliasym.derivation.kernel.entries import Kernel
 from reliasym.derivation.leading.expansion import Expansion, NoSeriesError
 from reliasym.derivation.leading.series import Series, SeriesField
 from reliasym.derivation.leading.terms import finite_moments, of_measure, solved, with_enough_terms, written
 from reliasym.errors import NoExactSolutionError, TooLargeError, shorten
+from reliasym.model.expressions import to_text
 from reliasym.verification.notation.notation import Side
 from reliasym.verification.notation.symbols import INFINITE, Result
 from reliasym.verification.proof.deciding import Decision, decide
+from reliasym.verification.proof.identities.convergence import open_conditions
 from reliasym.verification.proof.identities.levels import results_in
 from reliasym.verification.proof.points.paths import is_path, path_value
 from reliasym.verification.proof.points.sampling import Points
@@ -67,7 +70,7 @@ class _SideExpansion(Expansion):
 def decide_leading(points: Points, quantity: Side, formula: Side, small: Sequence[Symbol]) -> LeadingDecision:
     """Clocks stay in their moments at first. Their laws are put in if that hides a cancellation."""
     try:
-        if obstacle := _obstacle(points, quantity, formula):
+        if obstacle := _obstacle(points, quantity, formula, small):
             raise NoSeriesError(obstacle)
         found = _compared(points, quantity, formula, small, with_laws=False)
         if found.decision.outcome == "undecided" and points.setting.kernel.distributions:
@@ -81,7 +84,7 @@ def decide_leading(points: Points, quantity: Side, formula: Side, small: Sequenc
     return found
 
 
-def _obstacle(points: Points, quantity: Side, formula: Side) -> str:
+def _obstacle(points: Points, quantity: Side, formula: Side, small: Sequence[Symbol]) -> str:
     setting = points.setting
     if not points.covers(*quantity.guards, *formula.guards):
         return "clocks overlap after a failure, and this depends on what happens then"
@@ -90,6 +93,11 @@ def _obstacle(points: Points, quantity: Side, formula: Side) -> str:
         return "it turns on which of two bounded clocks is the shorter"
     if results_in(quantity.value, formula.value) and setting.analysis.fixed:
         return f"it depends on the number of phases {', '.join(setting.analysis.fixed)}; `at` can fix that"
+    for condition, sign in open_conditions(points, quantity, formula).items():
+        margin = setting.kernel.spelled_out(condition)
+        # One that changes with the small parameters may be met once they have shrunk.
+        if sign is not None or not margin.has(Atom, *small):
+            return f"an integral or a sum has a value only where {shorten(to_text(condition), 80)} > 0"
     return ""
 
 

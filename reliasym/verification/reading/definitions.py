@@ -1,12 +1,13 @@
 """Reading a claims file's formulas, plain or LaTeX, and the definitions that they use."""
 
+import re
 from collections.abc import Mapping
 from functools import cached_property, partial
 
 from sympy import Expr
 
 from reliasym import limits
-from reliasym.errors import shorten
+from reliasym.errors import InputError, shorten
 from reliasym.model.expressions import source_of
 from reliasym.model.model import Model
 from reliasym.model.parts import TIME_MEASURES
@@ -71,7 +72,13 @@ class FormulaReader:
         return Pasted(field.source(), self.glossary, partial(self.decider.are_equal, case, at))
 
     def _plain(self, source: str) -> Tree:
-        tree = self.notation.parse(source)
+        try:
+            tree = self.notation.parse(source)
+        except InputError as error:
+            if re.search(r"[_^]\{", source):
+                hint = "plain notation has p[2,0], and LaTeX goes in { latex = '...' }"
+                raise InputError(f"{str(error).partition(';')[0]}; {hint}") from None
+            raise
         for name in names_in(tree):
             self.require(name)
         return tree

@@ -122,3 +122,28 @@ def test_a_transform_exists_at_a_sum_of_the_models_own_rates():
     )
     assert judged(model, "p[0,1]", "lst(G, a*(n - 2) + b*(n - 1))")
     assert judged(model, "lst(G, a*(n - 3))", "lst(G, a*n - 3*a)").verdict == "undecided"
+
+
+@pytest.mark.parametrize(
+    ("formula", "outcome"),
+    [
+        ("r/lam^2 + integral(exp(t)) - integral(exp(t))", "undecided"),
+        ("r/lam^2 + integral(exp(-(r - T)*t))", "undecided"),
+        ("r/lam^2*sum((lam/r)^j, j, 0, inf)", "holds"),  # it converges once lam is small
+    ],
+)
+def test_a_leading_term_needs_its_integrals_to_converge(formula, outcome):
+    assert judged(spare(), "mtsf", formula, case="exponential", small=["lam"]).verdict == outcome
+
+
+def test_an_exponential_is_not_taken_to_decay_at_a_rate_of_either_sign():
+    model, latex = spare(x={"value": 1, "kind": "real"}), r"\left[-\frac{e^{-Rt}}{R}\right]_0^\infty"
+    assert judged(model, "1/r", latex=latex.replace("R", "r"))
+    with pytest.raises(reliasym.InputError, match="at infinity is not understood"):
+        judged(model, "1/x", latex=latex.replace("R", "x"))
+
+
+def test_one_division_by_zero_among_obstacles_fails_no_formula():
+    """Only the point that has one phase is undefined. At all others the sum is too long."""
+    formula = "1/(k - 1)*sum(1/j^2, j, 1, 5000*(k - 1))"
+    assert judged(spare(), "lam", formula, case="erlang").verdict == "undecided"
