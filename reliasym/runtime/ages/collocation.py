@@ -145,9 +145,8 @@ class Collocation:
             exact, first = self.graph.exact[onward], self.first[onward]
             if len(exact) and (not events.stays or onward not in self.meshes):
                 nearest = np.searchsorted((exact[1:] + exact[:-1]) / 2, reached)
-                is_exact = (abs(exact[nearest] - reached) <= 20 * SAME_AGE * reached) | (
-                    onward not in self.meshes
-                )
+                is_near = abs(exact[nearest] - reached) <= 20 * SAME_AGE * reached + self.graph.blur
+                is_exact = is_near | (onward not in self.meshes)
                 yield first + nearest[:, None], (flow * is_exact)[:, None]
                 flow = flow * ~is_exact
             if onward in self.meshes:

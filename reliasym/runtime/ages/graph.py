@@ -35,6 +35,7 @@ class LegGraph:
 
     def __init__(self, process: Process, stops: Collection[int] = ()) -> None:
         self.stops = stops
+        self.blur = 0.0  # exact ages that are closer than this count as one
         self.initial = {node: float(chance) for node, chance in process.initial.items() if chance > 0}
         arcs = ageing_arcs(process)
         self.clocks = [
@@ -56,6 +57,10 @@ class LegGraph:
         ordered.clocks = [copy.copy(clock) for clock in self.clocks]
         for number, clock in enumerate(ordered.clocks):
             clock.times = clock.times * (1 + direction * TIE_BREAK * number)
+        # Where a tie comes round again the stretches add up, and would make the ages drift for ever.
+        ages = np.unique(np.concatenate([[0], *self.exact.values(), *(clock.times for clock in self.clocks)]))
+        gaps = np.diff(ages)
+        ordered.blur = min(1e4 * TIE_BREAK * ages[-1], 0.01 * gaps[gaps > 100 * SAME_AGE * ages[-1]].min())
         ordered.find_ages()
         return ordered
 
@@ -83,7 +88,7 @@ class LegGraph:
                     continue
                 self.spread.add(start)
                 age = None
-            elif (key := f"{age:.11e}") in exact[start]:
+            elif (key := str(round(age / self.blur)) if self.blur else f"{age:.11e}") in exact[start]:
                 continue
             else:
                 exact[start][key] = age

@@ -123,6 +123,16 @@ def shifted_corners(corners: Array, young: Sequence[AgeingClock], most: int) -> 
     return np.array([age for age, _ in found])
 
 
+def mirrored_corners(old: Sequence[AgeingClock], young: Sequence[AgeingClock], top: float) -> Array:
+    """The ages from which an old clock's point mass leaves young ones, as it fires, exactly at a corner."""
+    due, reached = (np.concatenate([[], *(clock.times[:4] for clock in group)]) for group in (old, young))
+    reached = shifted_corners(np.unique(reached), young, len(reached) + 24)
+    ages = np.unique(due[:, None] - reached)
+    is_apart = np.diff(ages, prepend=0) > 1e-9 * top
+    mirrored: Array = ages[is_apart & (ages > 1e-9 * top) & (ages < (1 - 1e-9) * top)]
+    return mirrored
+
+
 def age_mesh(
     old: Sequence[AgeingClock], young: Sequence[AgeingClock], rates: Sequence[float], resolution: Resolution
 ) -> AgeMesh:
@@ -131,7 +141,10 @@ def age_mesh(
     top = min(horizon, 1e250, *(clock.last_age(depth) for clock in old))
     own = np.unique(np.concatenate([clock.corners for clock in old]))
     own = own[own <= top]
-    corners = shifted_corners(own, young, len(own) + int(24 * fineness))
+    most = len(own) + int(24 * fineness)
+    corners = shifted_corners(np.append(own, mirrored_corners(old, young, top)), young, most)
+    if len(corners) >= most:  # too many to follow them all, so the sharpest come first
+        corners = shifted_corners(own, young, most)
     # Just before a corner, the outcome changes on the time scales of the young clocks.
     before = np.union1d(graded_edges(young, rates, depth / 2, 0.7 * fineness), resolution.wave_edges(top))
     bulk = min(top, *(clock.age_at(5) for clock in old))

@@ -116,3 +116,21 @@ def test_three_ages_after_a_failure_leave_the_time_to_failure():
     assert found["mtsf"] == pytest.approx(math.gamma(1.5), rel=1e-10)
     assert math.isnan(found["availability"])
     assert module.reliability(1) == pytest.approx(1 / math.e, abs=1e-6)
+
+
+def test_a_tie_that_comes_round_again():
+    """Checks run beside a fixed cycle and do not touch it. Every so often the two meet."""
+    clocks = {"F": "deterministic(1.3)", "R": "deterministic(0.4)", "C": "deterministic(0.7)"}
+    lines = "0 up: 0 @C #check, 1 @F\n1 failed: 1 @C #check, 0 @R"
+    found = reliasym.evaluator(
+        graph(lines, clocks=clocks, measures={"checks": {"count": "check"}})
+    ).evaluate()
+    assert (found["availability"], found["checks"]) == pytest.approx((13 / 17, 1 / 0.7), rel=1e-8)
+
+
+def test_a_corner_that_passes_from_one_fixed_clock_to_the_other():
+    """The value is that of the derived formula, by nested quadrature between its corners."""
+    model = overlapping_graph(25, 0.5, with_formulas=True).model(
+        {"F": "deterministic(3.5)", "G": "deterministic(1)"}
+    )
+    assert reliasym.evaluator(model).mtsf() == pytest.approx(1.9617333776883, rel=1e-9)
