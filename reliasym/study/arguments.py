@@ -60,7 +60,9 @@ def read_measure(model: Model, name: str, has_time: bool) -> str:
     if has_time and not is_timed(model, measure):
         known = views(model)
         own = [name for name in (f"point_{measure}", f"total_{measure}") if name in known]
-        raise InputError(f"{measure} does not depend on time; these do: {', '.join(own or TIME_MEASURES)}")
+        raise InputError(
+            f"{measure} does not depend on time; others do, such as {', '.join(own or TIME_MEASURES)}"
+        )
     return measure
 
 

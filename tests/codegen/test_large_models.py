@@ -130,6 +130,16 @@ def test_studies_of_a_large_model(monkeypatch):
     assert slopes["a"] == pytest.approx(50 / 1.001**2, rel=1e-5)
 
 
+@pytest.mark.slow
+def test_a_derivative_that_is_lost_in_rounding_is_zero():
+    """The second kind of unit has so many spares that it adds about 1e-50 to the unavailability."""
+    values = {"a": 45, "b": 55, "lambda1": 0.4}
+    effects = reliasym.sensitivity(reliasym.load("series_plant"), "unavailability", values=values).effects
+    slopes = {effect.parameter: effect.derivative for effect in effects}
+    assert slopes["lambda1"] == pytest.approx(0.2 / 0.4**2, rel=1e-6)  # of 1 - mu1/lambda1
+    assert slopes["lambda2"] == slopes["mu2"] == 0
+
+
 def test_a_long_queue_with_a_phase_type_clock_that_keeps_its_age():
     # Pollaczek and Khinchine: the queue is empty for the share 1 - load, whatever the service time.
     assert reliasym.evaluator(queue(1500, "erlang(3, 3/T)")).empty() == pytest.approx(0.1, rel=1e-12)

@@ -16,6 +16,7 @@ _STEPS_OF_VIEWS = (1e-2, *_STEPS)
 _MOST_NOISE = 0.1  # of the change over a step
 _STEPS_AT_ZERO = (1e-3, 1e-5, 1e-7, 1e-9, 1e-11)
 _ACCURACY = 1e-6
+_MOST_DIGITS = 8
 _NOISE = 1e-12  # of a measure's value
 
 
@@ -64,5 +65,13 @@ def _derivative(
         if slopes and all(error <= allowed for error, allowed in errors):
             if np.ptp(slopes) > 10 * max(allowed for _, allowed in errors):
                 return "the slopes on the two sides of this value differ"
-            return float(np.mean(slopes))
+            return _rounded(float(np.mean(slopes)), noise / (10 * step))
     return "it cannot be worked out at this value; try one nearby"
+
+
+def _rounded(slope: float, blur: float) -> float:
+    """Without the digits that are only noise, so a slope that is lost in it is 0."""
+    if abs(slope) <= blur:
+        return 0.0
+    digits = min(_MOST_DIGITS, 2 + int(np.log10(abs(slope) / blur))) if blur else _MOST_DIGITS
+    return float(f"{slope:.{digits}g}")
