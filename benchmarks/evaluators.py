@@ -1,4 +1,4 @@
-"""The availability with every parameter an array: evaluators beside a batched linear solve."""
+"""The availability with every parameter an array: evaluators beside batched linear algebra."""
 
 import time
 import tracemalloc
@@ -12,6 +12,7 @@ import numpy as np
 import sympy
 from commands import PAPERS
 from harness import in_turns, table
+from scipy.linalg import expm
 
 import reliasym
 from reliasym.codegen.interface import keywords
@@ -20,6 +21,7 @@ from reliasym.model.settings import defaults
 
 POINTS = 1_000_000
 SOLVED = 20_000  # of those points, by the linear solve, whose matrices would not fit in memory for all
+TIMED = 2_000  # points, for a value at one time
 
 
 def seconds(call, number=1):
@@ -34,20 +36,44 @@ def random_values(model, count):
     }
 
 
-def linear_solve(model, case, values):
-    """The number of states in phases, a call that solves the ready matrices, and the availability from it."""
+def chain_of_phases(model, case, values, count):
+    """At the first points: the transposed generators, the initial chances, and which states are up."""
     analysis = analyse(model, case).markov
-    nodes = analysis.process.nodes
+    nodes, initial = analysis.process.nodes, analysis.process.initial
     arcs = [arc for node in nodes for arc in node.arcs]
     symbols = [sympy.Symbol(name) for name in defaults(model)]
-    rates = sympy.lambdify(symbols, [analysis.in_parameters(arc.weight) for arc in arcs])
-    matrices = np.zeros((SOLVED, len(nodes), len(nodes)))
-    for arc, rate in zip(arcs, rates(*(column[:SOLVED] for column in values.values())), strict=True):
+
+    def numbers(expressions):
+        function = sympy.lambdify(symbols, [analysis.in_parameters(value) for value in expressions])
+        return function(*(column[:count] for column in values.values()))
+
+    matrices, start = np.zeros((count, len(nodes), len(nodes))), np.zeros((count, len(nodes), 1))
+    for arc, rate in zip(arcs, numbers(arc.weight for arc in arcs), strict=True):
         matrices[:, arc.target, arc.source] += rate
         matrices[:, arc.source, arc.source] -= rate
-    matrices[:, -1], total = 1, np.eye(len(nodes))[-1]
-    up = [node.state.status == "up" for node in nodes]
-    return len(nodes), lambda: np.linalg.solve(matrices, total), np.linalg.solve(matrices, total) @ up
+    for node, chance in zip(initial, numbers(initial.values()), strict=True):
+        start[:, node, 0] = chance
+    return matrices, start, [node.state.status == "up" for node in nodes]
+
+
+def linear_solve(model, case, values):
+    """The number of states in phases, a call that solves the ready matrices, and the availability from it."""
+    matrices, _, up = chain_of_phases(model, case, values, SOLVED)
+    matrices[:, -1], total = 1, np.eye(len(up))[-1]
+    return len(up), lambda: np.linalg.solve(matrices, total), np.linalg.solve(matrices, total) @ up
+
+
+def beside_expm(model, case):
+    """The time of SciPy's matrix exponential over ours, for A(100) at many parameter points."""
+    values = random_values(model, TIMED)
+    matrices, start, up = chain_of_phases(model, case, values, TIMED)
+    calls = {
+        "ours": partial(reliasym.evaluator(model, case).point_availability, 100, **values),
+        "scipy": lambda: (expm(100 * matrices) @ start)[..., 0] @ up,
+    }
+    np.testing.assert_allclose(calls["ours"](), calls["scipy"](), rtol=1e-9)
+    found = in_turns(calls, seconds, rounds=3)
+    return found["scipy"] / found["ours"]
 
 
 def closed_case(model, case):
@@ -67,10 +93,11 @@ def closed_case(model, case):
 
 def run(_folder):
     numba.set_num_threads(1)
-    rows, ratios = [], []
+    rows, ratios, in_time = [], [], []
     for model in map(reliasym.load, PAPERS):
         for case in [case for case in ("exponential", "erlang") if case in model.cases] or [None]:
             found = closed_case(model, case)
+            in_time.append(beside_expm(model, case))
             ratios.append([found["solve"] / found[way] for way in ("numpy", "numba")])
             times = [f"{1e3 * found[way]:.1f}" for way in ("read", "numpy", "numba")]
             title, gains = ", ".join(filter(None, (model.name, case))), [f"{gain:.0f}" for gain in ratios[-1]]
@@ -81,6 +108,7 @@ def run(_folder):
         [*header, "solve / NumPy", "solve / Numba", "one call (µs)"],
         [*rows, ["geometric mean", *[""] * 4, *means, ""]],
     )
+    print(f"For A(100), scipy.linalg.expm takes {min(in_time):.1f} to {max(in_time):.1f} times as long.\n")
     beside_lambdify(reliasym.load("cold_standby"))
     on_all_cores()
 
