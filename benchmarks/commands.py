@@ -13,7 +13,9 @@ PAPERS = ("cold_standby", "boiler", "main_and_associates", "guarantee_period", "
 # A child's peak memory starts at its parent's, so a small process launches the command.
 _LAUNCHER = """
 import resource, subprocess, sys
-done = subprocess.run([sys.executable, *sys.argv[1:]], check=True, capture_output=True, text=True)
+done = subprocess.run([sys.executable, *sys.argv[1:]], capture_output=True, text=True)
+if done.returncode:
+    sys.exit(done.stderr.strip() or 1)
 usage = resource.getrusage(resource.RUSAGE_CHILDREN)
 print(usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1000, done.stdout)
 """
