@@ -22,7 +22,7 @@ def image(result: Spreads, kind: str, title: str) -> bytes:
             is_timed = name in result.timed
             panel.set_xlabel(measure_label(name, result.time if is_timed else None))
             panel.set_axisbelow(True)
-            panel.locator_params("x", nbins=3)
+            panel.locator_params("x", nbins=4, min_n_ticks=3)
             if spread.cuts or spread.histogram is None:
                 _membership(panel, spread)
             else:
