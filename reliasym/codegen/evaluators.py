@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
-from functools import partial
+from functools import cached_property, partial
 from importlib.util import find_spec
 from types import ModuleType
 from typing import Any
@@ -24,7 +24,7 @@ from reliasym.model.settings import (
     parameter_values,
     require_distributions,
 )
-from reliasym.model.views import View, find_measure, is_timed, view_of, views
+from reliasym.model.views import View, find_measure, view_of, views
 from reliasym.process.epochs import Horizon
 
 
@@ -98,6 +98,15 @@ class Numbers:
         """Whether plain arithmetic gives some of the measures."""
         return bool(self.module._SYSTEM.closed)
 
+    @cached_property
+    def _views(self) -> dict[str, View]:
+        """Finding them differentiates the model's formulas, and a search asks for one at every step."""
+        return views(self.analysis.model)
+
+    def _view(self, name: str) -> View | None:
+        model = self.analysis.model
+        return None if name in model.measure_names else self._views.get(name) or view_of(model, name)
+
     def measures_and_shares(self) -> tuple[dict[str, Any], dict[str, Any]]:
         """What "evaluate" and "state_shares" give, from one solution."""
         system = self.module._SYSTEM
@@ -113,7 +122,7 @@ class Numbers:
 
     def measure(self, name: str, changes: Mapping[str, Any] | None = None) -> Any:
         """A measure, or a view that does not depend on time."""
-        if view := view_of(self.analysis.model, name):
+        if view := self._view(name):
             return self.until_failure([view], changes)[0]
         if name not in self.module.MEASURES:
             raise InputError(unknown("measure", name, self.module.MEASURES))
@@ -122,7 +131,7 @@ class Numbers:
 
     def curves(self, names: Sequence[str], times: Any, changes: Mapping[str, Any] | None = None) -> list[Any]:
         """Views that depend on time, each with a `value` and an estimated `error`."""
-        known = views(self.analysis.model)
+        known = self._views
         if missing := [name for name in names if name not in known]:  # as for a state at another size
             raise InputError(unknown("measure", missing[0], known))
         if not all(known[name].ends_at_failure for name in names):
@@ -156,7 +165,7 @@ class Numbers:
         if len(set(names).intersection(self.module.MEASURES)) > 2:
             with suppress(ReliasymError):  # a measure that is not wanted may have no value
                 found = self.call("evaluate", changes=changes)
-        if timed := [name for name in names if is_timed(self.analysis.model, name)]:
+        if timed := [name for name in names if (view := self._view(name)) and view.is_timed]:
             found |= {
                 name: curve.value
                 for name, curve in zip(timed, self.curves(timed, times[0], changes), strict=True)
