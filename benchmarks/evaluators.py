@@ -153,8 +153,9 @@ def other_cases(_folder):
     rows = []
     for model in map(reliasym.load, PAPERS):
         for case in (case for case in model.cases if not analyse(model, case).markov):
-            call = partial(reliasym.evaluator(model, case).availability, **random_values(model, 10_000))
-            curve = partial(reliasym.evaluator(model, case).point_availability, np.linspace(0, 200, 100))
+            module = reliasym.evaluator(model, case)
+            call = partial(module.availability, **random_values(model, 10_000))
+            curve = partial(module.point_availability, np.linspace(0, 200, 100))
             times = [
                 f"{100 * seconds(call):.2f}",
                 f"{1e6 * seconds(call.func, 5):.0f}",

@@ -295,7 +295,7 @@ def reliability(
     delta1: ArrayLike = 0.8, p: ArrayLike = 0.8,
 ) -> Any:
     """R(t): the probability of no failure up to time t."""
-    return _curve_values(_SYSTEM, _METHODS, ["reliability"], t, locals())["reliability"].value
+    return _one_curve(_SYSTEM, _METHODS, "reliability", t, locals()).value
 
 
 def unreliability(
@@ -304,7 +304,7 @@ def unreliability(
     delta1: ArrayLike = 0.8, p: ArrayLike = 0.8,
 ) -> Any:
     """1 - R(t), computed directly so that small values keep their digits."""
-    return _curve_values(_SYSTEM, _METHODS, ["unreliability"], t, locals())["unreliability"].value
+    return _one_curve(_SYSTEM, _METHODS, "unreliability", t, locals()).value
 
 
 def point_availability(
@@ -313,7 +313,7 @@ def point_availability(
     delta1: ArrayLike = 0.8, p: ArrayLike = 0.8,
 ) -> Any:
     """A(t): the probability of being up at time t."""
-    return _curve_values(_SYSTEM, _METHODS, ["point_availability"], t, locals())["point_availability"].value
+    return _one_curve(_SYSTEM, _METHODS, "point_availability", t, locals()).value
 
 
 def cumulative(
@@ -1907,7 +1907,7 @@ _PAIRED_METHODS = _Methods(_paired_survival, _paired_rates, _paired_totals, _pai
 
 def _point_curves(
     system: _System, methods: _Methods, wanted: Sequence[Any], values: Mapping[str, Any], t: _Array
-) -> dict[Any, _Curve]:
+) -> list[_Curve]:
     """The wanted curves at one parameter point, or with PAIRED_METHODS at a point for each time.
 
     They are "reliability", "unreliability", "point_availability" and ("curve", "hazard"); a measure's name
@@ -1934,7 +1934,8 @@ def _point_curves(
         basic = dict(zip(parts, found, strict=True))
         basic |= _linear_totals(system, names, basic, values, t if is_total else np.ones(len(t)))
         curves |= {keys[name]: basic[name] for name in names}
-    return curves
+    # Adding 0.0 turns -0.0 into 0.0, as for a total of costs at t = 0.
+    return [_Curve(curves[key].value + 0.0, curves[key].error) for key in wanted]
 
 
 def _linear_totals(
@@ -1944,7 +1945,7 @@ def _linear_totals(
     names, span = [name for name in wanted if name not in totals], np.where(t > 0, t, 1)
     averages = {name: (value / span, error / span) for name, (value, error) in totals.items()}
     found = _combined_with_errors(system, names, averages, values)
-    return {name: _Curve(t * value + 0.0, t * error) for name, (value, error) in found.items()}
+    return {name: _Curve(t * value, t * error) for name, (value, error) in found.items()}
 
 
 @np.errstate(all="ignore")
@@ -1986,8 +1987,7 @@ def _in_pairs(
     for part, block in _blocks_of(system, {_TIME: times, **arrays}, length):
         t = block.pop(_TIME)
         values = _with_derived(system, _with_block(system, fixed, block))
-        curves = _point_curves(system, _PAIRED_METHODS, wanted, values, t)
-        table[..., part] = [curves[key] for key in wanted]
+        table[..., part] = _point_curves(system, _PAIRED_METHODS, wanted, values, t)
     return [_Curve(value.reshape(shape), error.reshape(shape)) for value, error in table]
 
 
@@ -1995,17 +1995,12 @@ def _curve_values(
     system: _System, methods: _Methods, wanted: Sequence[Any], time: Any, given: Mapping[str, Any]
 ) -> dict[Any, _Curve]:
     """The wanted curves, by the keys of `point_curves`."""
-
-    def solve(values: Mapping[str, Any], t: _Array) -> list[_Curve]:
-        curves = _point_curves(system, methods, wanted, values, t)
-        return [curves[key] for key in wanted]
-
     times = _as_numbers(_TIME, time)
     fixed, arrays = _read_arguments(system, [key[1] if key[0] == "point" else key for key in wanted], given)
     if times.size:
         _require(times.ravel(), "not negative", _TIME)
     found = _in_pairs(system, wanted, times, fixed, arrays) or _at_each_point(
-        system, len(wanted), solve, times, fixed, arrays
+        system, len(wanted), partial(_point_curves, system, methods, wanted), times, fixed, arrays
     )
     return dict(zip(wanted, found, strict=True))
 

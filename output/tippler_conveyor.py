@@ -454,7 +454,7 @@ def reliability(
     G3: Any = None,
 ) -> Any:
     """R(t): the probability of no failure up to time t."""
-    return _curve_values(_SYSTEM, _METHODS, ["reliability"], t, locals())["reliability"].value
+    return _one_curve(_SYSTEM, _METHODS, "reliability", t, locals()).value
 
 
 def unreliability(
@@ -465,7 +465,7 @@ def unreliability(
     G3: Any = None,
 ) -> Any:
     """1 - R(t), computed directly so that small values keep their digits."""
-    return _curve_values(_SYSTEM, _METHODS, ["unreliability"], t, locals())["unreliability"].value
+    return _one_curve(_SYSTEM, _METHODS, "unreliability", t, locals()).value
 
 
 def point_availability(
@@ -476,7 +476,7 @@ def point_availability(
     G3: Any = None,
 ) -> Any:
     """A(t): the probability of being up at time t."""
-    return _curve_values(_SYSTEM, _METHODS, ["point_availability"], t, locals())["point_availability"].value
+    return _one_curve(_SYSTEM, _METHODS, "point_availability", t, locals()).value
 
 
 def cumulative(
@@ -1503,6 +1503,13 @@ def _mass_firings(clocks: Sequence[_Distribution], chain: _Array, power: int) ->
     return firings
 
 
+def _ending_error(integrals: _Array, chain: _Array) -> _Array:
+    """An epoch ends in exactly one way. How far the chances of its ways miss 1, at each point."""
+    endings = integrals[:, 1:].sum(axis=(1, 2)) + (integrals[:, 0] * chain[:, :-1, -1]).sum(axis=-1)
+    error: _Array = abs(endings - 1)
+    return error
+
+
 def _integrate_epoch(clocks: Sequence[_Distribution], chain: _Array, power: int) -> _Array:
     """The integrals weighted by t^power, as [point, stay or clock, state], each relatively accurate."""
     end, first, last = _end_terms(clocks, chain, power)
@@ -1523,9 +1530,8 @@ def _integrate_epoch(clocks: Sequence[_Distribution], chain: _Array, power: int)
         middle = np.sqrt(left) * np.sqrt(right)
         points, left, right = np.tile(points, 2), np.append(left, middle), np.append(middle, right)
     worst = (error / (tally + _EARLIEST)).max()
-    if power == 0:  # an epoch ends in exactly one way
-        endings = tally[:, 1:].sum(axis=(1, 2)) + (tally[:, 0] * chain[:, :-1, -1]).sum(axis=-1)
-        worst = np.maximum(worst, abs(endings - 1).max())
+    if power == 0:
+        worst = np.maximum(worst, _ending_error(tally, chain).max())
     if not worst <= 1e-9:
         message = f"an integral over a clock's distribution has a relative error of about {worst:.0e}"
         warnings.warn(message, AccuracyWarning, stacklevel=2)
@@ -2010,8 +2016,7 @@ def _smooth_integrals(clocks: Sequence[_Distribution], chain: _Array, power: int
     is_doubtful: _Array = is_cut_off | ~(tally[:, has_density] > 1e-200).all(axis=(1, 2))
     is_doubtful[pending] = True
     if power == 0:
-        endings = result[:, 1:].sum(axis=(1, 2)) + (result[:, 0] * chain[:, :-1, -1]).sum(axis=-1)
-        is_doubtful |= ~(abs(endings - 1) <= 1e-14)
+        is_doubtful |= ~(_ending_error(result, chain) <= 1e-14)
     return result, np.flatnonzero(is_doubtful)
 
 
@@ -3563,7 +3568,7 @@ _PAIRED_METHODS = _Methods(_paired_survival, _paired_rates, _paired_totals, _pai
 
 def _point_curves(
     system: _System, methods: _Methods, wanted: Sequence[Any], values: Mapping[str, Any], t: _Array
-) -> dict[Any, _Curve]:
+) -> list[_Curve]:
     """The wanted curves at one parameter point, or with PAIRED_METHODS at a point for each time.
 
     They are "reliability", "unreliability", "point_availability" and ("curve", "hazard"); a measure's name
@@ -3590,7 +3595,8 @@ def _point_curves(
         basic = dict(zip(parts, found, strict=True))
         basic |= _linear_totals(system, names, basic, values, t if is_total else np.ones(len(t)))
         curves |= {keys[name]: basic[name] for name in names}
-    return curves
+    # Adding 0.0 turns -0.0 into 0.0, as for a total of costs at t = 0.
+    return [_Curve(curves[key].value + 0.0, curves[key].error) for key in wanted]
 
 
 def _linear_totals(
@@ -3600,7 +3606,7 @@ def _linear_totals(
     names, span = [name for name in wanted if name not in totals], np.where(t > 0, t, 1)
     averages = {name: (value / span, error / span) for name, (value, error) in totals.items()}
     found = _combined_with_errors(system, names, averages, values)
-    return {name: _Curve(t * value + 0.0, t * error) for name, (value, error) in found.items()}
+    return {name: _Curve(t * value, t * error) for name, (value, error) in found.items()}
 
 
 @np.errstate(all="ignore")
@@ -3642,8 +3648,7 @@ def _in_pairs(
     for part, block in _blocks_of(system, {_TIME: times, **arrays}, length):
         t = block.pop(_TIME)
         values = _with_derived(system, _with_block(system, fixed, block))
-        curves = _point_curves(system, _PAIRED_METHODS, wanted, values, t)
-        table[..., part] = [curves[key] for key in wanted]
+        table[..., part] = _point_curves(system, _PAIRED_METHODS, wanted, values, t)
     return [_Curve(value.reshape(shape), error.reshape(shape)) for value, error in table]
 
 
@@ -3651,17 +3656,12 @@ def _curve_values(
     system: _System, methods: _Methods, wanted: Sequence[Any], time: Any, given: Mapping[str, Any]
 ) -> dict[Any, _Curve]:
     """The wanted curves, by the keys of `point_curves`."""
-
-    def solve(values: Mapping[str, Any], t: _Array) -> list[_Curve]:
-        curves = _point_curves(system, methods, wanted, values, t)
-        return [curves[key] for key in wanted]
-
     times = _as_numbers(_TIME, time)
     fixed, arrays = _read_arguments(system, [key[1] if key[0] == "point" else key for key in wanted], given)
     if times.size:
         _require(times.ravel(), "not negative", _TIME)
     found = _in_pairs(system, wanted, times, fixed, arrays) or _at_each_point(
-        system, len(wanted), solve, times, fixed, arrays
+        system, len(wanted), partial(_point_curves, system, methods, wanted), times, fixed, arrays
     )
     return dict(zip(wanted, found, strict=True))
 

@@ -565,7 +565,7 @@ def reliability(
     G1: Any = None, G2: Any = None, H: Any = None, B: Any = None, G3: Any = None,
 ) -> Any:
     """R(t): the probability of no failure up to time t."""
-    return _curve_values(_SYSTEM, _METHODS, ["reliability"], t, locals())["reliability"].value
+    return _one_curve(_SYSTEM, _METHODS, "reliability", t, locals()).value
 
 
 def unreliability(
@@ -576,7 +576,7 @@ def unreliability(
     G1: Any = None, G2: Any = None, H: Any = None, B: Any = None, G3: Any = None,
 ) -> Any:
     """1 - R(t), computed directly so that small values keep their digits."""
-    return _curve_values(_SYSTEM, _METHODS, ["unreliability"], t, locals())["unreliability"].value
+    return _one_curve(_SYSTEM, _METHODS, "unreliability", t, locals()).value
 
 
 def point_availability(
@@ -587,7 +587,7 @@ def point_availability(
     G1: Any = None, G2: Any = None, H: Any = None, B: Any = None, G3: Any = None,
 ) -> Any:
     """A(t): the probability of being up at time t."""
-    return _curve_values(_SYSTEM, _METHODS, ["point_availability"], t, locals())["point_availability"].value
+    return _one_curve(_SYSTEM, _METHODS, "point_availability", t, locals()).value
 
 
 def cumulative(
@@ -1631,6 +1631,13 @@ def _mass_firings(clocks: Sequence[_Distribution], chain: _Array, power: int) ->
     return firings
 
 
+def _ending_error(integrals: _Array, chain: _Array) -> _Array:
+    """An epoch ends in exactly one way. How far the chances of its ways miss 1, at each point."""
+    endings = integrals[:, 1:].sum(axis=(1, 2)) + (integrals[:, 0] * chain[:, :-1, -1]).sum(axis=-1)
+    error: _Array = abs(endings - 1)
+    return error
+
+
 def _integrate_epoch(clocks: Sequence[_Distribution], chain: _Array, power: int) -> _Array:
     """The integrals weighted by t^power, as [point, stay or clock, state], each relatively accurate."""
     end, first, last = _end_terms(clocks, chain, power)
@@ -1651,9 +1658,8 @@ def _integrate_epoch(clocks: Sequence[_Distribution], chain: _Array, power: int)
         middle = np.sqrt(left) * np.sqrt(right)
         points, left, right = np.tile(points, 2), np.append(left, middle), np.append(middle, right)
     worst = (error / (tally + _EARLIEST)).max()
-    if power == 0:  # an epoch ends in exactly one way
-        endings = tally[:, 1:].sum(axis=(1, 2)) + (tally[:, 0] * chain[:, :-1, -1]).sum(axis=-1)
-        worst = np.maximum(worst, abs(endings - 1).max())
+    if power == 0:
+        worst = np.maximum(worst, _ending_error(tally, chain).max())
     if not worst <= 1e-9:
         message = f"an integral over a clock's distribution has a relative error of about {worst:.0e}"
         warnings.warn(message, AccuracyWarning, stacklevel=2)
@@ -2138,8 +2144,7 @@ def _smooth_integrals(clocks: Sequence[_Distribution], chain: _Array, power: int
     is_doubtful: _Array = is_cut_off | ~(tally[:, has_density] > 1e-200).all(axis=(1, 2))
     is_doubtful[pending] = True
     if power == 0:
-        endings = result[:, 1:].sum(axis=(1, 2)) + (result[:, 0] * chain[:, :-1, -1]).sum(axis=-1)
-        is_doubtful |= ~(abs(endings - 1) <= 1e-14)
+        is_doubtful |= ~(_ending_error(result, chain) <= 1e-14)
     return result, np.flatnonzero(is_doubtful)
 
 
@@ -3700,7 +3705,7 @@ _PAIRED_METHODS = _Methods(_paired_survival, _paired_rates, _paired_totals, _pai
 
 def _point_curves(
     system: _System, methods: _Methods, wanted: Sequence[Any], values: Mapping[str, Any], t: _Array
-) -> dict[Any, _Curve]:
+) -> list[_Curve]:
     """The wanted curves at one parameter point, or with PAIRED_METHODS at a point for each time.
 
     They are "reliability", "unreliability", "point_availability" and ("curve", "hazard"); a measure's name
@@ -3727,7 +3732,8 @@ def _point_curves(
         basic = dict(zip(parts, found, strict=True))
         basic |= _linear_totals(system, names, basic, values, t if is_total else np.ones(len(t)))
         curves |= {keys[name]: basic[name] for name in names}
-    return curves
+    # Adding 0.0 turns -0.0 into 0.0, as for a total of costs at t = 0.
+    return [_Curve(curves[key].value + 0.0, curves[key].error) for key in wanted]
 
 
 def _linear_totals(
@@ -3737,7 +3743,7 @@ def _linear_totals(
     names, span = [name for name in wanted if name not in totals], np.where(t > 0, t, 1)
     averages = {name: (value / span, error / span) for name, (value, error) in totals.items()}
     found = _combined_with_errors(system, names, averages, values)
-    return {name: _Curve(t * value + 0.0, t * error) for name, (value, error) in found.items()}
+    return {name: _Curve(t * value, t * error) for name, (value, error) in found.items()}
 
 
 @np.errstate(all="ignore")
@@ -3779,8 +3785,7 @@ def _in_pairs(
     for part, block in _blocks_of(system, {_TIME: times, **arrays}, length):
         t = block.pop(_TIME)
         values = _with_derived(system, _with_block(system, fixed, block))
-        curves = _point_curves(system, _PAIRED_METHODS, wanted, values, t)
-        table[..., part] = [curves[key] for key in wanted]
+        table[..., part] = _point_curves(system, _PAIRED_METHODS, wanted, values, t)
     return [_Curve(value.reshape(shape), error.reshape(shape)) for value, error in table]
 
 
@@ -3788,17 +3793,12 @@ def _curve_values(
     system: _System, methods: _Methods, wanted: Sequence[Any], time: Any, given: Mapping[str, Any]
 ) -> dict[Any, _Curve]:
     """The wanted curves, by the keys of `point_curves`."""
-
-    def solve(values: Mapping[str, Any], t: _Array) -> list[_Curve]:
-        curves = _point_curves(system, methods, wanted, values, t)
-        return [curves[key] for key in wanted]
-
     times = _as_numbers(_TIME, time)
     fixed, arrays = _read_arguments(system, [key[1] if key[0] == "point" else key for key in wanted], given)
     if times.size:
         _require(times.ravel(), "not negative", _TIME)
     found = _in_pairs(system, wanted, times, fixed, arrays) or _at_each_point(
-        system, len(wanted), solve, times, fixed, arrays
+        system, len(wanted), partial(_point_curves, system, methods, wanted), times, fixed, arrays
     )
     return dict(zip(wanted, found, strict=True))
 

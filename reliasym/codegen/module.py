@@ -22,8 +22,8 @@ from reliasym.codegen.printing import escaped, packed, string
 from reliasym.codegen.sizes import is_large, require_solvable
 from reliasym.derivation.analysis import Analysis
 from reliasym.model.conditions import KIND_DOMAINS
-from reliasym.model.measures import linear_parts
 from reliasym.model.parts import TIME_MEASURES
+from reliasym.model.views import additive_measures
 from reliasym.process.epochs import Horizon
 from reliasym.process.overlaps import overlaps_before_failure
 from reliasym.runtime.blocks import ANY_SHARE
@@ -100,9 +100,6 @@ class _Writer:
         clocks = (
             interface.clock_keyword(analysis, functions.clocks[name], name) for name in functions.general
         )
-        linear = (
-            name for name, formula in analysis.formulas.items() if linear_parts(analysis.model, formula)
-        )
         context = self._common | {
             "keywords": [*self._common["keywords"], *clocks],
             "functions": [*self._exported, *self._common["views"].exported],
@@ -124,7 +121,7 @@ class _Writer:
             },
             "uses": {name: interface.parts_of(analysis, name) for name in self.measures},
             "needs": {self.scope(Symbol(name)): users for name, users in self.users.items()},
-            "linear": [name for name in (*analysis.rewards, *linear) if name in self.measures],
+            "linear": [name for name in additive_measures(analysis.model) if name in self.measures],
             "general": [functions.clocks[name] for name in functions.general],
             "block": min(_LONGEST_BLOCK, max(16, _BLOCK_VALUES // variables)),
             "solver": self._solver,

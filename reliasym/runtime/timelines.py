@@ -44,7 +44,7 @@ PAIRED_METHODS = Methods(paired_survival, paired_rates, paired_totals, paired_ra
 
 def point_curves(
     system: System, methods: Methods, wanted: Sequence[Any], values: Mapping[str, Any], t: Array
-) -> dict[Any, Curve]:
+) -> list[Curve]:
     """The wanted curves at one parameter point, or with PAIRED_METHODS at a point for each time.
 
     They are "reliability", "unreliability", "point_availability" and ("curve", "hazard"); a measure's name
@@ -71,7 +71,8 @@ def point_curves(
         basic = dict(zip(parts, found, strict=True))
         basic |= linear_totals(system, names, basic, values, t if is_total else np.ones(len(t)))
         curves |= {keys[name]: basic[name] for name in names}
-    return curves
+    # Adding 0.0 turns -0.0 into 0.0, as for a total of costs at t = 0.
+    return [Curve(curves[key].value + 0.0, curves[key].error) for key in wanted]
 
 
 def linear_totals(
@@ -81,7 +82,7 @@ def linear_totals(
     names, span = [name for name in wanted if name not in totals], np.where(t > 0, t, 1)
     averages = {name: (value / span, error / span) for name, (value, error) in totals.items()}
     found = combined_with_errors(system, names, averages, values)
-    return {name: Curve(t * value + 0.0, t * error) for name, (value, error) in found.items()}
+    return {name: Curve(t * value, t * error) for name, (value, error) in found.items()}
 
 
 @np.errstate(all="ignore")
@@ -123,8 +124,7 @@ def in_pairs(
     for part, block in blocks_of(system, {TIME: times, **arrays}, length):
         t = block.pop(TIME)
         values = with_derived(system, with_block(system, fixed, block))
-        curves = point_curves(system, PAIRED_METHODS, wanted, values, t)
-        table[..., part] = [curves[key] for key in wanted]
+        table[..., part] = point_curves(system, PAIRED_METHODS, wanted, values, t)
     return [Curve(value.reshape(shape), error.reshape(shape)) for value, error in table]
 
 
@@ -132,17 +132,12 @@ def curve_values(
     system: System, methods: Methods, wanted: Sequence[Any], time: Any, given: Mapping[str, Any]
 ) -> dict[Any, Curve]:
     """The wanted curves, by the keys of `point_curves`."""
-
-    def solve(values: Mapping[str, Any], t: Array) -> list[Curve]:
-        curves = point_curves(system, methods, wanted, values, t)
-        return [curves[key] for key in wanted]
-
     times = as_numbers(TIME, time)
     fixed, arrays = read_arguments(system, [key[1] if key[0] == "point" else key for key in wanted], given)
     if times.size:
         require(times.ravel(), "not negative", TIME)
     found = in_pairs(system, wanted, times, fixed, arrays) or at_each_point(
-        system, len(wanted), solve, times, fixed, arrays
+        system, len(wanted), partial(point_curves, system, methods, wanted), times, fixed, arrays
     )
     return dict(zip(wanted, found, strict=True))
 

@@ -53,7 +53,7 @@ def snapshots(numbers: Numbers, times: Sequence[float], names: Sequence[str]) ->
     def filled(entry: Any, part: int, index: int) -> Any:
         if isinstance(entry, dict):
             return {name: filled(inner, part, index) for name, inner in entry.items()}
-        return curves[entry][part][index] + 0.0  # which turns -0.0 into 0.0
+        return curves[entry][part][index]
 
     return [
         {"t": t, **filled(layout, 0, index), "error": filled(layout, 1, index)}

@@ -147,7 +147,7 @@ def test_overlapping_clocks_are_named_and_pointed_to_the_simulator(run):
 
 
 def test_a_module_for_numba_comes_with_a_warning_where_numba_is_missing(run, unit, monkeypatch):
-    monkeypatch.setattr("reliasym.cli.commands.evaluate.find_spec", lambda name: None)
+    monkeypatch.setattr("reliasym.codegen.evaluators.find_spec", lambda name: None)
     result = run("generate", unit, "--backend", "numba")
     assert result.exit_code == 0
     assert "pip install numba" in result.stderr

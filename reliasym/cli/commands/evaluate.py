@@ -1,7 +1,6 @@
 """The commands `eval` and `generate`."""
 
 import re
-from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -144,12 +143,14 @@ def generate(
     Example:
       reliasym generate cold_standby_general --measure mtsf -o pair.py
     """
+    from reliasym.codegen.evaluators import has_numba
+
     model = options.open_model(source, settings)
     case = options.chosen_case(model, case)
     with progress(f"solving {model.name}"):
         values = options.assignments(settings)
         text = reliasym.generate(model, case, values=values, measures=measures, backend=backend)
-    if backend == "numba" and find_spec("numba") is None:
+    if backend == "numba" and not has_numba():
         note("warning: the module needs Numba, which is not installed here: pip install numba")
     if output == "-":
         click.echo(text.encode(), nl=False)

@@ -120,6 +120,13 @@ def mass_firings(clocks: Sequence[Distribution], chain: Array, power: int) -> Ar
     return firings
 
 
+def ending_error(integrals: Array, chain: Array) -> Array:
+    """An epoch ends in exactly one way. How far the chances of its ways miss 1, at each point."""
+    endings = integrals[:, 1:].sum(axis=(1, 2)) + (integrals[:, 0] * chain[:, :-1, -1]).sum(axis=-1)
+    error: Array = abs(endings - 1)
+    return error
+
+
 def integrate_epoch(clocks: Sequence[Distribution], chain: Array, power: int) -> Array:
     """The integrals weighted by t^power, as [point, stay or clock, state], each relatively accurate."""
     end, first, last = end_terms(clocks, chain, power)
@@ -140,9 +147,8 @@ def integrate_epoch(clocks: Sequence[Distribution], chain: Array, power: int) ->
         middle = np.sqrt(left) * np.sqrt(right)
         points, left, right = np.tile(points, 2), np.append(left, middle), np.append(middle, right)
     worst = (error / (tally + EARLIEST)).max()
-    if power == 0:  # an epoch ends in exactly one way
-        endings = tally[:, 1:].sum(axis=(1, 2)) + (tally[:, 0] * chain[:, :-1, -1]).sum(axis=-1)
-        worst = np.maximum(worst, abs(endings - 1).max())
+    if power == 0:
+        worst = np.maximum(worst, ending_error(tally, chain).max())
     if not worst <= 1e-9:
         message = f"an integral over a clock's distribution has a relative error of about {worst:.0e}"
         warnings.warn(message, AccuracyWarning, stacklevel=2)

@@ -11,7 +11,7 @@ import numpy as np
 from ..distribution import Distribution
 from ..values import Array
 from .chains import first_rows
-from .panels import atom_chances
+from .panels import atom_chances, ending_error
 
 HALVINGS = 3  # from a step of 1/4
 AGREEMENT = 5e-10  # relative, of a sum with that at twice the step
@@ -89,6 +89,5 @@ def smooth_integrals(clocks: Sequence[Distribution], chain: Array, power: int) -
     is_doubtful: Array = is_cut_off | ~(tally[:, has_density] > 1e-200).all(axis=(1, 2))
     is_doubtful[pending] = True
     if power == 0:
-        endings = result[:, 1:].sum(axis=(1, 2)) + (result[:, 0] * chain[:, :-1, -1]).sum(axis=-1)
-        is_doubtful |= ~(abs(endings - 1) <= 1e-14)
+        is_doubtful |= ~(ending_error(result, chain) <= 1e-14)
     return result, np.flatnonzero(is_doubtful)

@@ -6,11 +6,11 @@ import numpy as np
 
 from reliasym.codegen.evaluators import Numbers
 from reliasym.errors import InputError
+from reliasym.runtime.transient.rates import SLOPE_WEIGHTS
 from reliasym.study.arguments import Floats
 from reliasym.study.response import complement_of
 
-_FOURTH_ORDER = np.array([-25, 48, -36, 16, -3]) / 12  # one-sided, on five points
-_THIRD_ORDER = np.array([-11, 18, -9, 2, 0]) / 6
+_FOURTH_ORDER, _THIRD_ORDER = SLOPE_WEIGHTS
 _STEPS = (1e-3, 1e-4, 1e-5)  # of the parameter's value
 _STEPS_OF_VIEWS = (1e-2, *_STEPS)
 _MOST_NOISE = 0.1  # of the change over a step
